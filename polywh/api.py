@@ -21,27 +21,26 @@ from polywh.claims.generators import generate
 from polywh.claims.proving import prove
 from polywh.claims.search import falsify
 from polywh.claims.verification import verify
+from polywh.cutting.loop import cuts
+from polywh.discovery.symbolic import symbolic_facets
 from polywh.errors import EngineError, InputError, PolywhError, SizeLimitError, TimeLimitError, UndecidedError
-from polywh.facets.catalogue.family import Family
-from polywh.facets.cutting import cuts
-from polywh.facets.examination import examine, examine_family
-from polywh.facets.families import find_facets
-from polywh.facets.hull import hull
-from polywh.facets.separation import separate
-from polywh.facets.symbolic import symbolic_facets
+from polywh.examining.examination import examine, examine_family
+from polywh.families.catalogue.family import Family
+from polywh.families.finding import find_facets
 from polywh.formats.exchange import export, read_model, read_polyhedron, write_polyhedron
 from polywh.formats.instances import read_instance, write_instance
 from polywh.formats.plans import write_plan
 from polywh.formats.prices.reader import read_prices
 from polywh.formats.results import write_vertices
 from polywh.formats.strengthened import write_cuts
+from polywh.hulls.hull import hull
+from polywh.hulls.separation import separate
 from polywh.model.formulations import Formulation, formulation
 from polywh.model.instance import Instance
 from polywh.model.models import variable_names
 from polywh.plots.figures import draw, save_figure
 from polywh.polyhedra.points import Point, PointSet
 from polywh.polyhedra.polyhedron import Polyhedron
-from polywh.polyhedra.rows import Equation, Inequality, variable
 from polywh.proofs.inequalities import prove_row
 from polywh.proofs.reading import statement
 from polywh.proofs.statements import Period, Statement
@@ -50,6 +49,7 @@ from polywh.reference.hulls import best_value
 from polywh.reference.integer_hulls import feasible_set_vertices, integer_hull
 from polywh.reference.values import maximize, value_functions
 from polywh.reports.page import write_report
+from polywh.rows.linear import Equation, Inequality, variable
 from polywh.runtime.limits import limited, require_size
 from polywh.solving.solver import solve
 from polywh.solving.vertices import (

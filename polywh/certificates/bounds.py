@@ -13,11 +13,11 @@ from polywh.errors import EngineError, SizeLimitError, located
 from polywh.exact import Rational, fraction
 from polywh.model.instance import Instance
 from polywh.model.models import Model
-from polywh.polyhedra.rows import Inequality
 from polywh.reference.passes import blocks
 from polywh.reference.pieces import Function
 from polywh.reference.stages import Program
 from polywh.reference.values import as_program, functions_by_period
+from polywh.rows.linear import Inequality
 from polywh.runtime.limits import tracked
 from polywh.solving.gap import run_showing
 

@@ -20,8 +20,8 @@ from polywh.model.instance import Instance
 from polywh.model.models import Model, variable_names
 from polywh.polyhedra.points import Point, PointSet
 from polywh.polyhedra.polyhedron import Polyhedron
-from polywh.polyhedra.rows import Equation, Inequality
 from polywh.reference.values import maximize
+from polywh.rows.linear import Equation, Inequality
 from polywh.solving.vertices import reference_hull, reference_vertices
 from polywh.theory.extended import extended_formulation
 

@@ -11,7 +11,7 @@ from polywh.errors import InputError, UndecidedError
 from polywh.model.instance import Instance
 from polywh.model.models import as_model
 from polywh.polyhedra.points import Point
-from polywh.polyhedra.rows import Inequality
+from polywh.rows.linear import Inequality
 
 
 def counterexample_evidence(result: Result) -> dict[str, Any]:

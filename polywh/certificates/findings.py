@@ -13,7 +13,7 @@ from polywh.model.formulations import formulation
 from polywh.model.instance import Instance
 from polywh.model.models import Model, as_model, variable_names
 from polywh.polyhedra.points import Point
-from polywh.polyhedra.rows import Inequality
+from polywh.rows.linear import Inequality
 
 Data = Mapping[str, Any]
 Checker = Callable[[Data, Sequence[Claim]], Iterator[str]]

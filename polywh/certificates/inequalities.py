@@ -7,15 +7,15 @@ from polywh.certificates.bounds import checked_bound, confirm_valid, stored_func
 from polywh.certificates.findings import Data, feasible_points, flag_in, point_in, problem_in, require, row_in
 from polywh.claims.claim import Claim
 from polywh.exact import dot, fraction, primitive
-from polywh.facets.examination import Examination
-from polywh.facets.oracle import Oracle
-from polywh.facets.separation import Membership
+from polywh.examining.examination import Examination
+from polywh.hulls.oracle import Oracle
+from polywh.hulls.separation import Membership
 from polywh.model.formulations import balance
 from polywh.model.instance import Instance
 from polywh.model.models import Model, variable_names
 from polywh.polyhedra.algebra import Span
 from polywh.polyhedra.points import Point
-from polywh.polyhedra.rows import Inequality
+from polywh.rows.linear import Inequality
 from polywh.runtime.limits import tracked
 
 _EVERYWHERE = Inequality({}, 0)

@@ -13,9 +13,9 @@ from polywh.claims.comparison import Comparison
 from polywh.claims.proving import ClaimProof, ClaimProofs
 from polywh.claims.verdicts import Result
 from polywh.errors import InputError
-from polywh.facets.examination import Examination
-from polywh.facets.separation import Membership
+from polywh.examining.examination import Examination
 from polywh.formats.files import FilePath, write_text
+from polywh.hulls.separation import Membership
 from polywh.model.plans import Plan
 from polywh.proofs.inequalities import RowProof
 

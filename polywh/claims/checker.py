@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from polywh.exact import Rational
-from polywh.polyhedra.rows import Inequality, Row
+from polywh.rows.linear import Inequality, Row
 
 
 class RowChecker:

@@ -12,8 +12,8 @@ from polywh.model.instance import Instance
 from polywh.model.models import Model, as_model
 from polywh.polyhedra.points import Point
 from polywh.polyhedra.polyhedron import Polyhedron, Separation
-from polywh.polyhedra.rows import Inequality, Linear
 from polywh.reference.integer_hulls import hull_of
+from polywh.rows.linear import Inequality, Linear
 from polywh.runtime.limits import require_size, tracked
 from polywh.solving.vertices import reference_hull, reference_vertices
 from polywh.theory.extended import arc_name, formulation_on, multipliers_for

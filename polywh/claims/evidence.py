@@ -10,7 +10,7 @@ from polywh.model.instance import Instance
 from polywh.model.models import Model, as_model
 from polywh.polyhedra.points import Point, PointSet
 from polywh.polyhedra.polyhedron import Polyhedron
-from polywh.polyhedra.rows import Inequality, Row
+from polywh.rows.linear import Inequality, Row
 from polywh.solving.vertices import reference_hull, reference_vertices
 
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 from polywh.cli.families import named_families, running
 from polywh.cli.inputs import instance_of, model_of, protect_inputs
 from polywh.cli.output import Answer, note
-from polywh.facets import cutting
+from polywh.cutting import loop
 from polywh.formats.files import ending
 from polywh.formats.strengthened import ENDINGS, write_cuts
 
@@ -19,8 +19,8 @@ def cuts(arguments: Namespace) -> Answer:
     chosen = named_families(arguments.family, arguments.families, instance, model)
     try:
         with running(arguments.families):
-            result = cutting.cuts(instance, model, chosen, not arguments.together)
-    except cutting.InvalidCutError as error:
+            result = loop.cuts(instance, model, chosen, not arguments.together)
+    except loop.InvalidCutError as error:
         note(f"polywh: {error}")
         failure = {"error": str(error)}
         return Answer(lambda: failure, str, 1)

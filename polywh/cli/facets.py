@@ -8,11 +8,12 @@ from polywh.cli import own_models
 from polywh.cli.families import families_in, running
 from polywh.cli.inputs import instance_of, model_of, names_in, protect_inputs, read_point, values_in
 from polywh.cli.output import Answer
+from polywh.discovery.symbolic import symbolic_facets
 from polywh.errors import InputError, located
-from polywh.facets import examination, separation
-from polywh.facets.families import Facets, find_facets
-from polywh.facets.symbolic import symbolic_facets
+from polywh.examining import examination
+from polywh.families.finding import Facets, find_facets
 from polywh.formats.exchange import is_own_file
+from polywh.hulls import separation
 from polywh.reports.latex import Alignable, aligned
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from polywh.claims.claim import describe_exception
 from polywh.errors import InputError, UndecidedError, located
-from polywh.facets.catalogue import CATALOGUE, default_families, unknown_family
-from polywh.facets.catalogue.family import Family
-from polywh.facets.families import FAMILIES
+from polywh.families.catalogue import CATALOGUE, default_families, unknown_family
+from polywh.families.catalogue.family import Family
+from polywh.families.facets import FAMILIES
 from polywh.formats.files import read_text
 from polywh.model.instance import Instance
 from polywh.model.models import Model

@@ -5,8 +5,9 @@ from argparse import Namespace
 
 from polywh.cli.output import Answer, note
 from polywh.errors import InputError, located
-from polywh.facets.families import Facet, Facets
-from polywh.facets.own_models import examine_polyhedron, own_facets
+from polywh.examining.own_models import examine_polyhedron
+from polywh.families.facets import Facet, Facets
+from polywh.families.own_models import own_facets
 from polywh.formats.exchange import is_polyhedron_file, read_own
 from polywh.model.formulations import Formulation
 from polywh.polyhedra.polyhedron import Polyhedron

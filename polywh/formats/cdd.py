@@ -9,7 +9,7 @@ from polywh.exact import Rational, ratio, rational
 from polywh.formats.cdd_options import Lines, Options, is_comment, read_options
 from polywh.formats.names import declared_variables, name_lines
 from polywh.polyhedra.polyhedron import Polyhedron
-from polywh.polyhedra.rows import Equation, Inequality, Row
+from polywh.rows.linear import Equation, Inequality, Row
 from polywh.runtime.limits import tracked
 
 _Matrix = list[tuple[int, list[Rational]]]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from polywh.errors import InputError, located
 from polywh.exact import Rational
-from polywh.facets.families import readable_rows
+from polywh.families.finding import readable_rows
 from polywh.formats import cdd, mip, porta
 from polywh.formats.files import FilePath, ending, read_text, require_input_size, writing
 from polywh.formats.mip_reader import parse_model

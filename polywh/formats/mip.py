@@ -12,7 +12,7 @@ from polywh.exact import Rational, magnitude
 from polywh.formats.names import FORMAT_NOTE
 from polywh.model.formulations import Formulation
 from polywh.model.instance import Instance
-from polywh.polyhedra.rows import Equation, Inequality, Row
+from polywh.rows.linear import Equation, Inequality, Row
 
 ENDINGS = (".lp", ".mps")
 ROUNDED_ROWS = "rounded to 17 digits are numbers in the rows"

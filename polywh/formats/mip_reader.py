@@ -20,7 +20,7 @@ from polywh.formats.mip import ROUNDED_ROWS
 from polywh.formats.names import is_ours, listed_names
 from polywh.model.formulations import Formulation
 from polywh.polyhedra.polyhedron import require_few_variables
-from polywh.polyhedra.rows import Equation, Inequality, Row
+from polywh.rows.linear import Equation, Inequality, Row
 from polywh.runtime.isolation import isolated
 from polywh.runtime.limits import current, limited
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from polywh.errors import InputError, located
 from polywh.exact import Rational, rational
 from polywh.formats.names import declared_variables, is_ours, name_lines, numbered_variables
-from polywh.polyhedra.parsing import parse_row
 from polywh.polyhedra.polyhedron import Polyhedron
-from polywh.polyhedra.rows import Equation, Row, variable
+from polywh.rows.linear import Equation, Row, variable
+from polywh.rows.parsing import parse_row
 
 _BOUNDS = ("LOWER_BOUNDS", "UPPER_BOUNDS")
 _ONE_VECTOR = ("VALID", *_BOUNDS, "ELIMINATION_ORDER")

@@ -1,6 +1,6 @@
 """A model with its cuts, for other solvers."""
 
-from polywh.facets.cutting import Cuts
+from polywh.cutting.loop import Cuts
 from polywh.formats import mip
 from polywh.formats.exchange import write_model
 from polywh.formats.files import FilePath

@@ -10,10 +10,11 @@ from typing import Any
 from polywh.errors import InputError, located
 from polywh.exact import Rational, Series, fraction, primitive, rational_at
 from polywh.model.instance import Instance
-from polywh.model.models import Model, as_model, families, is_indicator, suffixes, variable_names
+from polywh.model.models import Model, as_model, families, meanings, partner, suffixes
+from polywh.model.variables import Meanings
 from polywh.polyhedra.points import positions
 from polywh.polyhedra.polyhedron import Polyhedron
-from polywh.polyhedra.rows import Equation, Inequality, Row, checked_rows, latex_rows
+from polywh.rows.linear import Equation, Inequality, Row, checked_rows, latex_rows
 
 Objective = dict[tuple[str, str], Series]
 """Coefficients by (letter, vendor suffix)."""
@@ -31,7 +32,7 @@ class Formulation:
     """Labelled rows, 0/1 variables, and pairs of groups of variables of which one must be all zero.
 
     A variable has no bounds but its rows. `integers` are the general integers. `auxiliary` variables only serve to
-    state the model, so its hull leaves them out. The objective is maximised.
+    state the model, so its hull leaves them out. The objective is maximised. A model with periods has `meanings`.
     """
 
     variables: tuple[str, ...]
@@ -41,6 +42,7 @@ class Formulation:
     objective: dict[str, Rational] = field(default_factory=dict)
     integers: tuple[str, ...] = ()
     auxiliary: tuple[str, ...] = ()
+    meanings: Meanings = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         """Users give lists as well as tuples, and rows without labels. Every name must be one of the variables."""
@@ -130,16 +132,18 @@ def formulation(instance: Instance, model: str | Model = "LP0") -> Formulation:
     [s1 + y1 = x1 + 1, y1 <= 1, y1 >= 0, y1 <= 3, x1 >= 0, x1 <= 3, s1 >= 0, s1 <= 3]
     """
     model = as_model(model)
+    variables = meanings(instance, model)
     rows: dict[str, Row] = {}
     pairs = []
 
-    def bound(name: str, indicator: str | None, lower: Rational, upper: Rational) -> None:
-        if indicator is None:
+    def bound(name: str, lower: Rational, upper: Rational) -> None:
+        indicator = partner(variables[name]).name
+        if variables[name].is_indicator or indicator not in variables:
             rows[f"lower_{name}"], rows[f"upper_{name}"] = Inequality({name: -1}, -lower), Inequality({name: 1}, upper)
             return
         rows[f"lower_{name}"] = Inequality({name: -1, indicator: lower})
         rows[f"upper_{name}"] = Inequality({name: 1, indicator: -upper})
-        bound(indicator, None, 0, 1)
+        bound(indicator, 0, 1)
 
     for t in range(1, instance.T + 1):
         sales, purchases = (tuple(f"{letter}{t}{suffix}" for suffix in suffixes(instance)) for letter in "yx")
@@ -148,13 +152,14 @@ def formulation(instance: Instance, model: str | Model = "LP0") -> Formulation:
             sold: dict[str, Rational] = dict.fromkeys(sales, 1 / instance.discharge_efficiency)
             rows[f"on_hand_{t}"] = Inequality({**sold, f"s{t - 1}": -1}) if t > 1 else Inequality(sold, instance.s0)
         for y, x, vendor in zip(sales, purchases, instance.vendors):
-            bound(y, "z" + y[1:] if model.flow_indicators else None, vendor.Ly[t - 1], vendor.Uy[t - 1])
-            bound(x, "w" + x[1:] if model.flow_indicators else None, vendor.Lx[t - 1], vendor.Ux[t - 1])
-        bound(f"s{t}", f"v{t}" if model.stock_indicators else None, instance.Ls[t - 1], instance.Us[t - 1])
+            bound(y, vendor.Ly[t - 1], vendor.Uy[t - 1])
+            bound(x, vendor.Lx[t - 1], vendor.Ux[t - 1])
+        bound(f"s{t}", instance.Ls[t - 1], instance.Us[t - 1])
         if model.complementary:
             pairs.append((sales, purchases))
-    names = variable_names(instance, model)
-    return Formulation(names, rows, tuple(filter(is_indicator, names)), tuple(pairs), linear_objective(instance, model))
+    binaries = tuple(name for name, each in variables.items() if each.is_indicator)
+    objective = linear_objective(instance, model)
+    return Formulation(tuple(variables), rows, binaries, tuple(pairs), objective, meanings=variables)
 
 
 def period_payoff(instance: Instance, t: int, values: Mapping[str, Rational]) -> Rational:

@@ -10,7 +10,7 @@ from typing import Any
 from polywh.errors import InputError, located, unknown
 from polywh.exact import Series, fraction, latex_number
 from polywh.model.payoff import Payoff
-from polywh.polyhedra.rows import latex_name
+from polywh.rows.linear import latex_name
 from polywh.runtime.limits import require_size
 
 FORMAT_VERSION = 1

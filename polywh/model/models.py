@@ -1,9 +1,21 @@
 """The paper's problems as settings, and the names of their variables."""
 
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from polywh.errors import unknown
 from polywh.model.instance import Instance
+from polywh.model.variables import Meanings, Role, Variable, by_name
+
+ROLES: dict[str, Role] = {
+    "x": "purchase",
+    "y": "sale",
+    "s": "stock",
+    "w": "indicator",
+    "z": "indicator",
+    "v": "indicator",
+}
+_PARTNERS = dict(zip("xyswzv", "wzvxys"))
 
 
 @dataclass(frozen=True)
@@ -64,6 +76,22 @@ def variable_names(instance: Instance, model: str | Model = "LP0") -> tuple[str,
     """x1..xT, y1..yT, s1..sT, then w, z and v where the model has them. Vendor 2's purchase in period 3 is x3_2."""
     periods = range(1, instance.T + 1)
     return tuple(f"{letter}{t}{suffix}" for letter, suffix in families(instance, as_model(model)) for t in periods)
+
+
+def meanings(instance: Instance, model: str | Model = "LP0") -> Meanings:
+    """The same variables, each with its period and role."""
+    return _meanings(instance.T, tuple(families(instance, as_model(model))))
+
+
+@lru_cache(16)
+def _meanings(T: int, runs: tuple[tuple[str, str], ...]) -> Meanings:
+    return by_name(Variable(letter, t, ROLES[letter], tail) for letter, tail in runs for t in range(1, T + 1))
+
+
+def partner(variable: Variable) -> Variable:
+    """An amount's indicator, or an indicator's amount: w3 for x3, and x3 for w3."""
+    letter = _PARTNERS[variable.stem]
+    return Variable(letter, variable.period, ROLES[letter], variable.tail)
 
 
 def period_of(name: str) -> int:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from polywh.errors import InputError, located, unknown
 from polywh.exact import Rational, fraction
-from polywh.polyhedra.parsing import Call, Tree, parse_tree
+from polywh.rows.parsing import Call, Tree, parse_tree
 
 ARGUMENTS = ("t", "s", "x", "y", "w", "z", "v")
 MAX_POWER = 16

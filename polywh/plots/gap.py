@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from polywh.cutting.loop import cuts, percent
 from polywh.errors import InputError
-from polywh.facets.catalogue import Chosen
-from polywh.facets.cutting import cuts, percent
+from polywh.families.catalogue import Chosen
 from polywh.model.instance import Instance
 from polywh.model.models import Model
 from polywh.plots.layout import COLUMN, Drawing, one_panel

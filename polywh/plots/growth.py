@@ -7,7 +7,7 @@ from itertools import cycle, islice
 from typing import Any
 
 from polywh.errors import SizeLimitError
-from polywh.facets.hull import Skeleton
+from polywh.hulls.hull import Skeleton
 from polywh.model.instance import Instance
 from polywh.model.models import Model
 from polywh.plots.layout import COLUMN, Drawing, one_panel

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from polywh.errors import InputError
-from polywh.facets.shadows import hull_shadow, relaxation_shadow
+from polywh.hulls.shadows import hull_shadow, relaxation_shadow
 from polywh.model.instance import Instance
 from polywh.model.models import Model, suffixes
 from polywh.plots.layout import COLUMN, Drawing, one_panel

@@ -8,17 +8,17 @@ from itertools import product
 
 from polywh.errors import EngineError, InputError, UndecidedError, located
 from polywh.exact import Rational, Vector, decimal_text, dot, fraction, ratio
-from polywh.facets.examination import FoldedExamination, examine
-from polywh.facets.folded import FoldedRow
-from polywh.facets.reading import RowReader
+from polywh.examining.examination import FoldedExamination, examine
 from polywh.model.instance import Instance
 from polywh.model.models import Model
+from polywh.model.reading import RowReader
 from polywh.plots.layout import COLUMN, Drawing, one_panel
 from polywh.plots.lettering import equals, literal, polytope_name, symbol, typeset
 from polywh.plots.plane import LOWER, NO_PLAN, NOT_VALID, UPPER, VALID, Conditions, Plane
 from polywh.plots.scene import Scene, Style, rectangle, round_step, value_axis
 from polywh.proofs.conditions import Condition
 from polywh.proofs.terms import Formula, comparisons_in
+from polywh.rows.folded import FoldedRow
 from polywh.runtime.limits import checkpoint, require_size, tracked
 
 MAX_PERIODS = 12

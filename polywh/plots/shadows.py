@@ -12,7 +12,7 @@ from polywh.plots.lettering import formula
 from polywh.plots.placing import Placer
 from polywh.plots.scene import XY, Scene, Style
 from polywh.polyhedra.polyhedron import Polyhedron
-from polywh.polyhedra.rows import Inequality
+from polywh.rows.linear import Inequality
 
 MAX_INLINE = 4
 CORNER = Style("blue", marker="o", fill="blue", size=3)

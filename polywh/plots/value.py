@@ -6,14 +6,14 @@ from itertools import pairwise
 
 from polywh.errors import InputError
 from polywh.exact import Rational, magnitude
-from polywh.facets.reading import RowReader
 from polywh.model.instance import Instance
 from polywh.model.models import Model
+from polywh.model.reading import RowReader
 from polywh.plots.layout import COLUMN, PAGE, Drawing, panels
 from polywh.plots.lettering import formula, number, polytope_name
 from polywh.plots.scene import Scene, Style, value_axis
-from polywh.polyhedra.rows import Inequality
 from polywh.reference.values import Segment, value_functions
+from polywh.rows.linear import Inequality
 from polywh.runtime.limits import require_size
 
 USUAL_PANELS, MAX_PANELS = 6, 12

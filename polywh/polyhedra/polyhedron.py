@@ -11,8 +11,8 @@ from polywh.polyhedra import incidence
 from polywh.polyhedra.algebra import IntRow, Span, independent
 from polywh.polyhedra.engines import Generators, cone_generators
 from polywh.polyhedra.points import Point, PointSet, named, positions
-from polywh.polyhedra.rows import Equation, Inequality, Row, checked_rows, latex_rows
 from polywh.polyhedra.systems import System
+from polywh.rows.linear import Equation, Inequality, Row, checked_rows, latex_rows
 from polywh.runtime.limits import current, require_size
 
 MAX_VARIABLES = 2_000

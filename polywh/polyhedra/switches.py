@@ -11,7 +11,7 @@ from polywh.polyhedra.engines import Generators
 from polywh.polyhedra.incidence import irredundant
 from polywh.polyhedra.points import positions
 from polywh.polyhedra.polyhedron import Polyhedron
-from polywh.polyhedra.rows import Inequality
+from polywh.rows.linear import Inequality
 
 
 class SwitchedHull(Polyhedron):

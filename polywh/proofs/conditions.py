@@ -10,12 +10,12 @@ from typing import Any
 
 from polywh.errors import SizeLimitError, UndecidedError
 from polywh.exact import rational
-from polywh.polyhedra.rows import latex_name
 from polywh.proofs.obligations import Query, Run, Values
 from polywh.proofs.printing import Printer
 from polywh.proofs.rows import is_parameter
 from polywh.proofs.solvers import Z3, ask_z3, objection
 from polywh.proofs.terms import Formula, Term, all_of, any_of, comparisons_in
+from polywh.rows.linear import latex_name
 from polywh.runtime.limits import checkpoint
 
 MAX_PIECES = 300

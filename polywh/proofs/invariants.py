@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass
 
-from polywh.polyhedra.rows import latex_name
 from polywh.proofs.printing import Printer
 from polywh.proofs.rows import OPENING
 from polywh.proofs.statements import OWN, System
 from polywh.proofs.terms import Formula
+from polywh.rows.linear import latex_name
 
 
 @dataclass(frozen=True, repr=False)

@@ -9,8 +9,8 @@ from polywh.model.formulations import Formulation, formulation
 from polywh.model.instance import Instance
 from polywh.model.models import Model, is_indicator, period_of
 from polywh.polyhedra.algebra import IntRow, Span
-from polywh.polyhedra.rows import Equation, Row
 from polywh.proofs.terms import Formula, Term, all_of, any_of, named, total
+from polywh.rows.linear import Equation, Row
 
 OPENING = "opening"
 """The stock before the period. The other names are the model's without a period: x, s, Us, or x_2 for a vendor."""

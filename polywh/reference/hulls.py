@@ -16,7 +16,7 @@ from polywh.model.instance import Instance
 from polywh.model.models import Model, as_model, is_indicator, period_of, variable_names
 from polywh.polyhedra.points import PointSet
 from polywh.polyhedra.polyhedron import Polyhedron
-from polywh.polyhedra.rows import Equation, Inequality, Row
+from polywh.rows.linear import Equation, Inequality, Row
 from polywh.runtime.limits import current, require_size, tracked
 
 MAX_SLICES = 4096

@@ -13,9 +13,9 @@ from polywh.exact import Rational
 from polywh.model.formulations import Formulation
 from polywh.polyhedra.points import PointSet, positions
 from polywh.polyhedra.polyhedron import Polyhedron, require_few_variables
-from polywh.polyhedra.rows import Equation
 from polywh.polyhedra.switches import SwitchedHull
 from polywh.reference.hulls import MAX_SLICES, slice_vertices, sliced
+from polywh.rows.linear import Equation
 from polywh.runtime.limits import checkpoint, require_size
 
 MAX_OWN_SLICES = 20_000

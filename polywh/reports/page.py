@@ -12,10 +12,10 @@ from polywh.claims.proving import ClaimProof, ClaimProofs
 from polywh.claims.verdicts import Result, Results
 from polywh.errors import InputError, UndecidedError
 from polywh.exact import size_text
-from polywh.facets.families import Facets, find_facets
-from polywh.facets.hull import Skeleton
+from polywh.families.finding import Facets, find_facets
 from polywh.formats.files import FilePath, write_text
 from polywh.formats.instances import toml_text
+from polywh.hulls.hull import Skeleton
 from polywh.model.instance import Instance
 from polywh.plots.figures import figure_bytes
 from polywh.polyhedra.engines import engine_versions

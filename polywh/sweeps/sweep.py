@@ -20,8 +20,8 @@ from polywh.claims.generators import generator_named, interleaved
 from polywh.claims.verdicts import run_trial
 from polywh.errors import EngineError, InputError, TimeLimitError, UndecidedError, located, unknown
 from polywh.exact import plain_seed
-from polywh.facets.hull import Skeleton
 from polywh.formats.files import FilePath, read_text
+from polywh.hulls.hull import Skeleton
 from polywh.model.instance import Instance
 from polywh.model.models import as_model
 from polywh.runtime.isolation import thread_helper

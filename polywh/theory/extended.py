@@ -8,7 +8,7 @@ from polywh.exact import Rational, magnitude
 from polywh.model.formulations import Formulation, balance, linear_objective
 from polywh.model.instance import Instance
 from polywh.model.models import Model, suffixes, variable_names
-from polywh.polyhedra.rows import Equation, Inequality, Row
+from polywh.rows.linear import Equation, Inequality, Row
 from polywh.theory.networks import Arc, Node, network, path_values, potentials, switched_variables
 
 if TYPE_CHECKING:

@@ -18,7 +18,7 @@ from plots.cases import GAPPED, ODD, gallery, growth, options_for
 import polywh as pw
 from experiments.samples import battery, hourly_prices, sample
 from figures import make_figures
-from polywh.facets.catalogue import CATALOGUE
+from polywh.families.catalogue import CATALOGUE
 from polywh.plots.figures import KINDS, drawing_of, rendered
 from polywh.plots.layout import PAGE, one_panel
 from polywh.plots.lettering import literal, text_width, wrapped

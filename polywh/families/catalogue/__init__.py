@@ -1,0 +1,49 @@
+"""The families that polywh knows, by name."""
+
+from collections.abc import Iterable
+
+from polywh.errors import InputError, unknown
+from polywh.families.catalogue.family import Family
+from polywh.families.catalogue.hulls import Exact, Windows
+from polywh.families.catalogue.periods import Complementarity, ReachableBounds
+from polywh.families.catalogue.staircases import Ramps, Roundings, Staircases
+from polywh.families.catalogue.submodular import CapacityCuts, FlowCovers, PathCovers
+from polywh.model.instance import Instance
+from polywh.model.models import Model
+
+FORMULAS = (ReachableBounds, Complementarity, CapacityCuts, FlowCovers, PathCovers, Roundings, Ramps, Staircases)
+CATALOGUE: dict[str, type[Family]] = {kind.name: kind for kind in (*FORMULAS, Windows, Exact)}
+MIXTURE = "mixture"
+"""Facets are named so by `fitting`. With real weights, the members can be neither listed nor searched."""
+
+Chosen = str | type[Family]
+
+
+def default_families(instance: Instance, model: Model) -> list[type[Family]]:
+    """The formulas that apply: the published ones, and then those on staircases."""
+    return [kind for kind in FORMULAS if kind(instance, model).applies()]
+
+
+def chosen_families(instance: Instance, model: Model, wanted: Iterable[Chosen] | None = None) -> list[Family]:
+    wanted = default_families(instance, model) if wanted is None else wanted
+    kinds = list(dict.fromkeys(map(_kind, [wanted] if isinstance(wanted, str | type) else wanted)))
+    names = [kind.name for kind in kinds]
+    if repeated := next((name for name in names if names.count(name) > 1), None):
+        raise InputError(f"two families have the name {repeated!r}")
+    return [kind(instance, model) for kind in kinds]
+
+
+def _kind(wanted: Chosen) -> type[Family]:
+    if isinstance(wanted, type) and issubclass(wanted, Family):
+        return wanted
+    if not isinstance(wanted, str):
+        raise InputError(f"a family is a name or a subclass of polywh.Family, not {wanted!r}")
+    if wanted not in CATALOGUE:
+        raise unknown_family(wanted, CATALOGUE)
+    return CATALOGUE[wanted]
+
+
+def unknown_family(name: str, known: Iterable[str]) -> InputError:
+    if name == MIXTURE:
+        return InputError("polywh recognises a mixture among facets, but cannot list or separate them; try `exact`")
+    return unknown("family", name, known)

@@ -1,0 +1,96 @@
+"""What a family of inequalities is."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from math import hypot
+from typing import ClassVar
+
+from polywh.errors import InputError, located
+from polywh.model.instance import Instance
+from polywh.model.models import Model, as_model, variable_names
+from polywh.model.reading import RowReader
+from polywh.polyhedra.points import positions
+from polywh.rows.folded import FoldedRow, Values, at_most_zero, excess
+from polywh.rows.linear import Inequality
+from polywh.runtime.limits import tracked
+
+Member = str | Inequality | FoldedRow
+
+
+def distance(row: Inequality, point: Values) -> float:
+    """How far the point lies beyond the row's hyperplane."""
+    left = sum(point[name] * value for name, value in row.coefficients.items())
+    return float(left - row.rhs) / (hypot(*row.coefficients.values()) or 1)
+
+
+class Family:
+    """A family of inequalities, for one instance and model. A subclass sets `name` and defines `members`.
+
+    One with too many members to list also defines `violated`.
+
+    >>> class FirstSale(Family):
+    ...     name = "first-sale"
+    ...
+    ...     def members(self):
+    ...         yield "y1 <= s0*z1"
+    >>> FirstSale(Instance(T=1, s0=2, Us=5)).most_violated({"y1": 2, "z1": 0.4})
+    y1 <= 2*z1
+    """
+
+    name: ClassVar[str] = "family"
+    last_resort: ClassVar[bool] = False
+    """A costly family is asked only in rounds in which those before it find nothing."""
+
+    def __init__(self, instance: Instance, model: str | Model = "IP1") -> None:
+        self.instance, self.model = instance, as_model(model)
+
+    def applies(self) -> bool:
+        """Whether the family can have members for this instance and model."""
+        return True
+
+    def members(self) -> Iterable[Member]:
+        """Inequalities, or rows as text, in which min and max make one row stand for many."""
+        raise InputError(f"the family {self.name!r} does not list its members")
+
+    def violated(self, point: Values) -> Iterable[Member]:
+        """Members that the point may violate: the most violated one, and any others that are worth adding."""
+        return self._listed
+
+    def most_violated(self, point: Values) -> Inequality | None:
+        """The member that `violated` finds furthest from the point; None if it finds none that is violated."""
+        return max(self.cutting(point), key=lambda row: distance(row, point), default=None)
+
+    def cutting(self, point: Values) -> Iterator[Inequality]:
+        """What `violated` finds, as linear rows that the point does violate."""
+        for row in map(self._as_folded, self.violated(point)):
+            if row.excess_at(point) > 0:
+                yield at_most_zero(row.tightest(point))
+
+    def rows(self) -> Iterator[FoldedRow]:
+        return map(self._as_folded, self.members())
+
+    @cached_property
+    def _listed(self) -> list[FoldedRow]:
+        return list(tracked(self.rows(), "members"))
+
+    @cached_property
+    def _reader(self) -> RowReader:
+        return RowReader(self.instance, self.model)
+
+    @cached_property
+    def _variables(self) -> frozenset[str]:
+        return frozenset(variable_names(self.instance, self.model))
+
+    def _as_folded(self, member: Member) -> FoldedRow:
+        with located(f"the family {self.name!r}"):
+            row = self._reader.row(member) if isinstance(member, str) else member
+            if isinstance(row, FoldedRow):
+                return row
+            if not isinstance(row, Inequality):
+                raise InputError(f"{row!r} is no inequality; for an equation, give <= and >= one at a time")
+            if not self._variables.issuperset(row.coefficients):
+                positions(variable_names(self.instance, self.model), row.coefficients)
+        return FoldedRow(excess(row))
+
+    def __repr__(self) -> str:
+        return f"The family {self.name!r} for {self.model.title} over {self.instance.T} periods"

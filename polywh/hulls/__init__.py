@@ -1,0 +1,1 @@
+"""The warehouse's hull: all its facets, its shadows, its best vertex, and the facet that a point violates."""

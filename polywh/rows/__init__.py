@@ -1,0 +1,1 @@
+"""The row language: one parser, one tree, one printer, and the linear rows that a tree expands to."""

@@ -1,0 +1,156 @@
+import random
+from itertools import islice
+
+import numpy as np
+import pytest
+from helpers import MODELS, seeded, small_enough
+
+import polywh as pw
+from experiments.samples import sample
+from polywh.families.catalogue import CATALOGUE, fitting, stair_kernel, stairs, submodular
+from polywh.families.catalogue.stages import stages_of
+from polywh.families.catalogue.stairs import Mixture, Stair, stair_row
+from polywh.hulls.readable import Rewriter
+from polywh.model.models import as_model
+
+LISTED = [name for name in CATALOGUE if name != "exact"]
+
+
+def relaxed_point(instance, model, rng):
+    """Between two plans, with the indicators pushed down."""
+    a, b = pw.random_vertices(instance, model, 2, seed=rng.randrange(99))
+    return {name: float(a[name] + b[name]) / 2 * (rng.random() if name[0] in "wzv" else 1) for name in a}
+
+
+def is_valid(family):
+    corners = [corner.exact for corner in pw.reference_vertices(family.instance, family.model)]
+    rng, rows = random.Random(0), list(islice(family.rows(), 0, 400, 7))
+    found = [
+        row for _ in range(3) if corners for row in family.cutting(relaxed_point(family.instance, family.model, rng))
+    ]
+    return all(row.excess_at(c) <= 0 for row in rows for c in corners) and all(
+        row.holds_at(c) for row in found for c in corners
+    )
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_members_hold_at_the_reference_sides_vertices(model):
+    for instance in (each for each in seeded("mixed", 6) if small_enough(each, model)):
+        assert [name for name in LISTED if not is_valid(CATALOGUE[name](instance, model))] == [], instance
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", MODELS)
+def test_members_hold_at_longer_horizons(model):
+    rng = random.Random(0)
+    for instance in seeded("mixed", 60, max_T=6):
+        instance = instance.replace(payoff=None)
+        if pw.solve(instance, model).objective is not None:
+            point = relaxed_point(instance, model, rng)
+            for name in LISTED:
+                assert all(
+                    pw.examine(instance, row, model).valid for row in CATALOGUE[name](instance, model).cutting(point)
+                )
+
+
+def test_wrong_families_fail(monkeypatch):
+    instance = sample("varying", 2)
+    assert is_valid(CATALOGUE["path-cover"](instance, "P1")) and is_valid(CATALOGUE["ramp"](instance, "P1"))
+    monkeypatch.setattr(submodular.PathCovers, "ranks", staticmethod(lambda rooms: submodular.path_ranks(rooms) - 1))
+    monkeypatch.setattr(stairs, "_under", lambda *_: (pw.variable("s1"),))
+    assert not is_valid(CATALOGUE["path-cover"](instance, "P1")) and not is_valid(CATALOGUE["ramp"](instance, "P1"))
+
+
+@pytest.mark.parametrize("name", ["complementarity", "submodular", "flow-cover", "path-cover", "window"])
+def test_separation_finds_a_member_whenever_one_is_violated(name):
+    rng, family, outcomes = random.Random(1), CATALOGUE[name](sample("varying", 3), "P2"), set()
+    rows = list(family.rows())
+    for _ in range(12):
+        point = relaxed_point(family.instance, "P1", rng)
+        violated, found = max(row.excess_at(point) for row in rows) > 1e-9, family.most_violated(point)
+        assert violated == (found is not None and found.slack(point) < -1e-9)
+        outcomes.add(violated)
+    assert True in outcomes
+
+
+def test_the_kernel_agrees_with_the_exact_formula():
+    rng = random.Random(0)
+    for _ in range(150):
+        stage = rng.choice(stages_of(sample("varying", 4), as_model(rng.choice(["P1", "P2"])))[1:])
+        old = Stair(
+            rng.randint(-3, 8), rng.randint(1, 2), rng.randint(3, 5), rng.choice([0, 2, 3, 4]), rng.randint(0, 1)
+        )
+        room = stage.room
+        new = old._replace(start=old.start + rng.choice([0, room.up, -room.down]))
+        w, z = rng.random() / 2 * bool(room.up), rng.random() / 2 * bool(room.down)
+        lanes = (rng.random() * w * room.up, w, rng.random() * z * room.down, z)
+        exact = max(np.dot(line, (1, *lanes)) for line in stairs.envelope(old, new, room))
+        limits = np.array([*room.before, *room.after, room.up, room.down], float)
+        found = stair_kernel.advance(
+            np.array([old], float), np.array([new], float), limits, np.array(lanes), np.ones(2)
+        )
+        assert found[1, 0] == pytest.approx(exact)
+
+
+def test_any_mixture_gives_valid_rows():
+    rng = random.Random(0)
+
+    def stair():
+        return Stair(rng.randint(-3, 8), rng.randint(1, 2), rng.randint(3, 5), rng.choice([0, 2, 3, 4]), 0)
+
+    for model in ("P1", "P2"):
+        instance = sample("varying", 2)
+        stages, corners = stages_of(instance, as_model(model)), pw.reference_vertices(instance, model)
+        for _ in range(10):
+            mixed = [
+                Mixture.of([(rng.randint(-3, 3), stair()) for _ in "abc"], rng.randint(-2, 2))
+                for _ in range(len(stages) + 1)
+            ]
+            row = stair_row(stages, mixed)
+            assert all(row.excess_at(corner.exact) <= 0 for corner in corners)
+
+
+@pytest.mark.parametrize("model", ["P1", "P2"])
+@pytest.mark.parametrize("name", ["equal", "steady", "varying"])
+def test_formulas_explain_the_samples(name, model):
+    assert not pw.find_facets(sample(name, 2), model).where(["unexplained"])
+    facets = pw.find_facets(sample(name, 3), model)
+    assert len(facets.where(["unexplained"])) <= len(facets) / 4
+    grid, rewriter = fitting.Grid(stages_of(sample(name, 3), as_model(model))), Rewriter(sample(name, 3))
+    for facet in facets.where(["mixture"])[::12]:  # the formula itself, multiplied out, has the facet
+        fit = fitting.Fit(grid, rewriter.without_stock(facet.inequality))
+        potentials = fit.potentials(1) or fit.potentials(2) or fit.potentials(3)
+        assert max(len(each.parts) for each in potentials) <= 3
+        members = stair_row(grid.stages, potentials).members()
+        assert facets.skeleton.canonical(facet.inequality) in map(facets.skeleton.canonical, members)
+
+
+def test_a_wrong_guess_names_nothing(monkeypatch):
+    monkeypatch.setattr(fitting.Fit, "_solved", lambda self, chosen: (1, [stairs.FLAT] * len(chosen)))
+    assert not pw.find_facets(sample("steady", 3), "P2").where(["mixture"])
+
+
+def test_numbers_beyond_floats_are_named_on_nodes_alone():
+    facets = pw.find_facets(pw.Instance(T=2, s0=10**400, Us=3 * 10**400 + 1), "P2")
+    assert facets.where(["flow-cover"]) and facets.where(["unexplained"])
+
+
+def test_a_users_family_names_facets_and_can_be_examined(polywh, folder):
+    instance = sample("steady", 3)
+    odd = pw.find_facets(instance).where(["unexplained"])[0].inequality
+    source = (
+        f"import polywh\nclass Odd(polywh.Family):\n    name = 'odd'\n    def members(self):\n        yield '{odd}'\n"
+    )
+    (folder / "odd.py").write_text(source)
+    pw.write_instance(instance, "three.toml")
+    run = polywh("facets", "three.toml", "--families", "odd.py", "--family", "odd", "--json").json
+    assert [facet["text"] for facet in run["facets"]] == [str(odd)]
+
+    class Covers(pw.Family):
+        def members(self):
+            yield "x1 <= min(x1, 2*w1) + min(y1, z1)"
+            yield "y1 <= z1"
+
+    assert pw.examine_family(sample("equal", 1), Covers).complete
+    assert [str(facet.inequality) for facet in pw.examine_family(sample("equal", 2), "ramp").missing] == ["y1 <= z1"]
+    assert not pw.examine_family(sample("equal", 2), "complementarity", "P2").complete
