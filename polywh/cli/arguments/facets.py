@@ -1,7 +1,7 @@
-"""The options of facets, inequality, separate and cuts."""
+"""The options of facets, inequality and separate."""
 
 from polywh.cli.arguments.common import INSTANCE, OR_POLYHEDRON, Command, add_certificate, add_integrality, add_model
-from polywh.cli.arguments.prices import add_prices
+from polywh.cli.arguments.cuts import add_families
 
 
 def add_commands(command: Command) -> None:
@@ -21,6 +21,7 @@ def add_commands(command: Command) -> None:
     )
     facets.add_argument("--folded", action="store_true", help="merge the facets into rows with min and max")
     facets.add_argument("--latex", action="store_true", help="print the list as LaTeX")
+    add_families(facets)
 
     inequality = command(
         "facets:inequality",
@@ -45,26 +46,3 @@ def add_commands(command: Command) -> None:
     for parser in (inequality, separate):
         add_model(parser, "IP1")
         add_certificate(parser)
-
-    cuts = command(
-        "cuts:cuts",
-        "strengthen the LP relaxation, and measure the gap that each family closes",
-        "my.toml --model IP2 -o strong.lp",
-        INSTANCE,
-    )
-    add_model(cuts, None, "the simplest that has the instance's fixed costs")
-    cuts.add_argument(
-        "--family",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="such as ramp, window, exact, or default for all the formulas; may be repeated, in the order of use",
-    )
-    for parser in (facets, cuts):
-        parser.add_argument(
-            "--families", action="append", default=[], metavar="FILE.py", help="add your own families from this file"
-        )
-    cuts.add_argument("--together", action="store_true", help="skip the run of each family alone")
-    cuts.add_argument("--all", action="store_true", help="list every cut")
-    cuts.add_argument("-o", "--output", metavar="FILE", help="write the model with the cuts, as .lp or .mps")
-    add_prices(cuts)
