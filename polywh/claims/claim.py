@@ -1,23 +1,21 @@
 """Claims: a function of an instance, its hypothesis, and the instances to try it on."""
 
 import sys
-import traceback
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib import metadata
-from pathlib import Path
 from pkgutil import resolve_name
-from types import ModuleType
 from typing import Any, NoReturn, overload
 
 from polywh.claims.evidence import Outcome
 from polywh.claims.generators import generator_named
-from polywh.errors import InputError, UndecidedError, located, unknown
+from polywh.errors import InputError, located, unknown
 from polywh.formats.files import FilePath, read_text
 from polywh.model.instance import Instance
 from polywh.model.models import as_model
 from polywh.proofs.statements import Statement, described
+from polywh.runtime.user_files import describe_exception, is_user_module, run_file  # noqa: F401
 
 Check = Callable[[Instance], Outcome]
 
@@ -97,7 +95,7 @@ class Claim:
         if recipe := _recipe(self):
             return recipe
         module, name = sys.modules.get(getattr(self.check, "__module__", "")), getattr(self.check, "__name__", "")
-        if module and module.__name__ != _MODULE and getattr(module, name, None) is self:
+        if module and not is_user_module(module.__name__) and getattr(module, name, None) is self:
             return resolve_name, (f"{module.__name__}:{name}",)
         return Claim, tuple(vars(replace(self, check=_lost, given=_lost, proof=())).values())
 
@@ -183,38 +181,17 @@ def claim(
     return declare(name) if callable(name) else declare
 
 
-def describe_exception(error: BaseException, filename: str) -> str:
-    """One line: where in the user's file it happened, and what."""
-    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == filename]
-    if isinstance(error, SyntaxError) and error.filename == filename:
-        return f"line {error.lineno}: SyntaxError: {error.msg}"
-    return f"{f'line {lines[-1]}: ' if lines else ''}{type(error).__name__}: {' '.join(str(error).split())}"
-
-
 def load_claims(path: FilePath, source: str | None = None) -> list[Claim]:
     """Run a Python file, or `source` under its name, and return the claims that it declares."""
     with located(path):
         source, before = read_text(path) if source is None else source, len(_declared)
-        try:
-            exec(compile(source, str(path), "exec"), _namespace(path))
-        except UndecidedError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise InputError(describe_exception(error, str(path))) from None
-        found = [each for each in _declared[before:] if each.check.__module__ == _MODULE]
+    module = run_file(path, source)
+    with located(path):
+        found = [each for each in _declared[before:] if each.check.__module__ == module.__name__]
         if not found:
             raise InputError("no claim found; decorate a function with @polywh.claim")
         _loaded[str(path), source] = _distinct(found)
         return list(found)
-
-
-_MODULE = "__polywh_claims__"
-
-
-def _namespace(path: FilePath) -> dict[str, Any]:
-    module = sys.modules[_MODULE] = ModuleType(_MODULE)
-    module.__file__ = str(Path(path).resolve())
-    return vars(module)
 
 
 @cache

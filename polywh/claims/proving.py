@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from polywh.claims.claim import Claim, declared_beside, describe_exception, installed_claims, select_claims
+from polywh.claims.claim import Claim, declared_beside, installed_claims, select_claims
 from polywh.claims.shrinking import shrink
 from polywh.claims.suites import run_suites
 from polywh.claims.verdicts import Counterexample, Result, html_table, run_trial
@@ -15,6 +15,7 @@ from polywh.errors import InputError, TimeLimitError, UndecidedError, located
 from polywh.proofs.prover import Horizon, Proof, decide, reach
 from polywh.proofs.statements import Statement
 from polywh.runtime.limits import checkpoint, current, tracked
+from polywh.runtime.user_files import describe_exception
 from polywh.runtime.workers import mapped, meanwhile, worker_count
 
 Attempt = Proof | InputError | UndecidedError

@@ -6,11 +6,12 @@ from functools import lru_cache
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from polywh.claims.claim import Claim, describe_exception
+from polywh.claims.claim import Claim
 from polywh.claims.evidence import Violation
 from polywh.errors import TimeLimitError, UndecidedError
 from polywh.model.instance import Instance
 from polywh.runtime.limits import checkpoint
+from polywh.runtime.user_files import describe_exception
 from polywh.theory.chain import first_impossible_period
 
 if TYPE_CHECKING:
