@@ -7,12 +7,21 @@ import shutil
 from pathlib import Path
 
 import pytest
-from release.surface import surface
+from release.surface import FILES, surface, write_files
 
 import polywh as pw
 
-STORED = Path(__file__).parent / "b394dfe/stored"
-RELEASED = json.loads((STORED.parent / "surface.json").read_text())
+HERE = Path(__file__).parent
+RELEASES = {path.parent.name: json.loads(path.read_text()) for path in sorted(HERE.glob("*/surface.json"))}
+HALF = pw.Instance(T=1, s0="1/2", Us=3)
+SETUP = pw.Instance(T=1, s0=1, Us=3, sell_price=5, sell_fixed_cost=3)
+
+
+def stored(*patterns):
+    """Run a test on these files of each release."""
+    paths = sorted(path for pattern in patterns for path in HERE.glob(f"*/stored/{pattern}"))
+    assert paths
+    return pytest.mark.parametrize("path", paths, ids=lambda path: f"{path.parts[-3]}/{path.name}")
 
 
 def calls_still_work(old, new):
@@ -54,18 +63,19 @@ STILL_WORKS = {
 }
 
 
-def breaks(now):
+def breaks(released, now):
     return [
         f"{part}: {name}"
         for part, works in STILL_WORKS.items()
-        for name, old in RELEASED[part].items()
+        for name, old in released[part].items()
         if name not in now[part] or not works(old, now[part][name])
     ]
 
 
-def test_all_that_the_release_offers_is_still_offered(tmp_path):
+def test_all_that_each_release_offers_is_still_offered(tmp_path):
     with contextlib.chdir(tmp_path):
-        assert breaks(surface()) == []
+        now = surface()
+    assert {name: breaks(released, now) for name, released in RELEASES.items()} == {name: [] for name in RELEASES}
 
 
 @pytest.mark.parametrize(
@@ -84,36 +94,62 @@ def test_all_that_the_release_offers_is_still_offered(tmp_path):
     ],
 )
 def test_a_break_is_noticed(change):
-    now = copy.deepcopy(RELEASED)
+    now = copy.deepcopy(released := RELEASES["cbd2a2f"])
     change(now)
-    assert len(breaks(now)) == 1
+    assert len(breaks(released, now)) == 1
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("certificate-*.json")), ids=lambda path: path.stem)
-def test_stored_certificates_stay_valid(path):
-    assert pw.recheck(path).valid
+@stored("certificate-*.json")
+def test_stored_certificates_stay_valid(folder, path):
+    write_files(FILES)
+    found = pw.recheck(path, pw.load_claims("claims.py"))
+    assert found.valid, found
 
 
-@pytest.mark.parametrize("name", ["instance.toml", "instance.json"])
-def test_stored_instances_open_whole(name):
-    instance, written = pw.read_instance(STORED / name), json.loads((STORED / "instance.json").read_text())
+@pytest.mark.slow
+@stored("paper-proofs.json")
+def test_the_stored_proofs_of_the_paper_stay_valid(path):
+    found = pw.recheck(path)
+    assert found.valid, found
+
+
+@stored("instance.*")
+def test_stored_instances_open_whole(path):
+    instance, written = pw.read_instance(path), json.loads(path.with_suffix(".json").read_text())
     assert {"format_version": 1, "name": instance.name, **instance.to_json()} == written
 
 
-@pytest.mark.parametrize("ending", [".ext", ".poi"])
-def test_stored_vertex_files_open_whole(ending):
-    stored = pw.read_polyhedron(STORED / f"vertices{ending}").vertices
-    assert stored == pw.vertices(pw.Instance(T=1, s0="1/2", Us=3), "P1")
+@stored("vertices.ext", "vertices.poi", "hull.*", "model.*")
+def test_stored_polyhedra_and_models_open_whole(path):
+    assert pw.read_polyhedron(path).vertices == pw.vertices(HALF, "P2" if path.stem == "model" else "P1")
 
 
-@pytest.mark.parametrize("ending", [".json", ".csv"])
-def test_vertex_files_for_other_programs_are_written_as_before(folder, ending):
-    pw.write_vertices(pw.Instance(T=1, s0="1/2", Us=3), "P1", f"vertices{ending}")
-    assert (folder / f"vertices{ending}").read_text() == (STORED / f"vertices{ending}").read_text()
+@stored("extended.lp")
+def test_a_stored_extended_formulation_opens_whole(path):
+    assert pw.read_polyhedron(path).project(pw.variable_names(HALF, "P2")) == pw.hull(HALF, "P2")
 
 
-def test_a_stored_sweep_resumes_and_its_instances_stay_the_same(folder):
-    shutil.copy(STORED / "sweep.jsonl", "resumed.jsonl")
-    resumed, fresh = (pw.sweep(f"{name}.jsonl", ["theorem-1"], ["vertices"], count=6) for name in ("resumed", "fresh"))
+@stored("cuts.lp")
+def test_a_stored_model_with_cuts_opens_whole(path):
+    model = pw.read_model(path)
+    assert pw.integer_hull(model) == pw.hull(SETUP, "P1")
+    assert pw.integer_hull(model, relaxation=True).violator(pw.variable("y1") <= pw.variable("z1")) is None
+
+
+@stored("vertices.json", "vertices.csv", "plan.csv")
+def test_files_for_other_programs_are_written_as_before(folder, path):
+    if path.stem == "plan":
+        pw.write_plan(pw.solve(SETUP, "IP1"), path.name)
+    else:
+        pw.write_vertices(HALF, "P1", path.name)
+    assert (folder / path.name).read_text() == path.read_text()
+
+
+@stored("sweep.jsonl")
+def test_a_stored_sweep_resumes_and_its_instances_stay_the_same(folder, path):
+    shutil.copy(path, "resumed.jsonl")
+    resumed, fresh = (
+        pw.sweep(f"{name}.jsonl", ["theorem-1"], ["vertices"], count=6, workers=1) for name in ("resumed", "fresh")
+    )
     assert (resumed.resumed, fresh.resumed) == (4, 0)
     assert len({frozenset(path.read_text().splitlines()) for path in folder.glob("*.jsonl")}) == 1
