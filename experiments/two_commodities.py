@@ -1,9 +1,10 @@
 """Two commodities in one warehouse, the paper's fourth open problem: which of its results survive?
 
-Prints the table of docs/own-models.md. The model is stated in its own names, and `integer_hull` does the rest.
+Prints the table of docs/facet-study.md. The model is the example `two-commodities`, and `integer_hull` does the rest.
 """
 
 import random
+import re
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -54,27 +55,21 @@ class Store(NamedTuple):
         return "; ".join([f"Us={list(self.Us)}", *goods])
 
 
-def model(store: Store, variant: str = "") -> pw.Formulation:
-    """xa1, ya1 and sa1 are the purchase, the sale and the stock of good a in period 1."""
-    rows: list[Any] = []
-    for k, t in product(GOODS, store.periods):
-        x, y, s, w, z = (pw.variable(letter + k, t) for letter in "xyswz")
-        good = store.good(k)
-        Ux, Uy = good.Ux[t - 1], good.Uy[t - 1]
-        before = pw.variable(f"s{k}", t - 1) if t > 1 else good.s0
-        rows += [s.equals(before - y + x), y <= before, x >= 0, y >= 0]
-        rows += [x <= Ux * w, y <= Uy * z] if variant == "fixed costs" else [x <= Ux, y <= Uy]
-    for t in store.periods:
-        rows.append(pw.variable("sa", t) + (2 if variant == "bulky" else 1) * pw.variable("sb", t) <= store.Us[t - 1])
-    letters = "xyswz" if variant == "fixed costs" else "xys"
-    names = tuple(f"{letter}{k}{t}" for letter, k, t in product(letters, GOODS, store.periods))
-    labelled = {f"row{number}": row for number, row in enumerate(rows, 1)}
-    return pw.Formulation(names, labelled, binaries=tuple(name for name in names if name[0] in "wz"))
+@cache
+def model(variant: str) -> pw.PeriodModel:
+    """The shipped example, in which xa1, ya1 and sa1 are good a's purchase, sale and stock in period 1."""
+    shipped = pw.read_model("two-commodities").replace(data={}, maximize="0")
+    if variant == "fixed costs":
+        return shipped
+    return shipped.replace(binary=[], rows=[re.sub(r"\*[wz][ab]\[t\]", "", row.text) for row in shipped.rows])
 
 
 @cache
 def vertices(store: Store, variant: str = "") -> list[Values]:
-    return [dict(vertex) for vertex in pw.integer_hull(model(store, variant)).vertices]
+    data: dict[str, Any] = {"Us": store.Us, "bulk": 2 if variant == "bulky" else 1}
+    for k in GOODS:
+        data |= dict(zip((f"s{k}0", f"Ux{k}", f"Uy{k}"), store.good(k)))
+    return [dict(vertex) for vertex in pw.integer_hull(model(variant).with_data(**data).formulation()).vertices]
 
 
 def midpoints(store: Store) -> list[Values]:
@@ -129,7 +124,7 @@ def is_joint_level(store: Store, stock: Fraction) -> bool:
 
 
 def has_joint_levels(store: Store, point: Values) -> bool:
-    return all(is_joint_level(store, value) for name, value in point.items() if name[0] == "s")
+    return all(is_joint_level(store, value) for value in (point[f"s{k}{t}"] for k in GOODS for t in store.periods))
 
 
 def is_integral(_: Store, point: Values) -> bool:

@@ -38,6 +38,7 @@ from polywh.hulls.separation import separate
 from polywh.model.formulations import Formulation, formulation
 from polywh.model.instance import Instance
 from polywh.model.models import variable_names
+from polywh.model.period_model import PeriodModel
 from polywh.plots.figures import draw, save_figure
 from polywh.polyhedra.points import Point, PointSet
 from polywh.polyhedra.polyhedron import Polyhedron
@@ -79,6 +80,7 @@ __all__ = [
     "Instance",
     "Outcome",
     "Period",
+    "PeriodModel",
     "Point",
     "PointSet",
     "Polyhedron",

@@ -24,7 +24,8 @@ from polywh.model.instance import Instance
 from polywh.model.models import Model, is_indicator, suffixes
 from polywh.polyhedra.algebra import independent
 from polywh.proofs.conditions import Condition
-from polywh.rows.linear import Inequality, latex_name
+from polywh.rows.linear import Inequality
+from polywh.rows.printing import latex_name
 from polywh.runtime.limits import checkpoint, tracked
 from polywh.theory.chain import Step
 

@@ -15,11 +15,13 @@ from polywh.hulls.oracle import Oracle
 from polywh.model.formulations import Formulation, formulation
 from polywh.model.instance import Instance
 from polywh.model.models import Model, as_model
-from polywh.model.reading import RowReader
+from polywh.model.reading import warehouse_symbols
+from polywh.rows.expanding import read_row
 from polywh.polyhedra.points import Point, positions
 from polywh.polyhedra.polyhedron import Polyhedron
 from polywh.reference.integer_hulls import hull_of
-from polywh.rows.folded import FoldedRow, reading_order
+from polywh.rows.folded import FoldedRow
+from polywh.rows.printing import reading_order
 from polywh.rows.linear import Equation, Inequality, Linear, Row
 from polywh.runtime.limits import require_size, tracked
 
@@ -189,7 +191,7 @@ def examine(
         from polywh.examining.own_models import examine_polyhedron  # which builds on this module
 
         return examine_polyhedron(hull_of(instance), cast(str | Row, inequality))
-    row = RowReader(instance, model).row(inequality) if isinstance(inequality, str) else inequality
+    row = read_row(inequality, warehouse_symbols(instance, model)) if isinstance(inequality, str) else inequality
     oracle = Oracle(instance, model)
     return _examine_folded(oracle, row) if isinstance(row, FoldedRow) else _examine(oracle, row)
 

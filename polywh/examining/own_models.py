@@ -14,7 +14,7 @@ from polywh.polyhedra.algebra import independent
 from polywh.polyhedra.points import Point, positions
 from polywh.polyhedra.polyhedron import Polyhedron
 from polywh.rows.linear import Inequality, Row, variable
-from polywh.rows.parsing import parse_row
+from polywh.rows.expanding import parse_row
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,24 +46,6 @@ class OwnExamination(Examination):
         )
 
 
-def read_row(text: str, variables: Sequence[str]) -> Row:
-    """Names that the parser cannot spell, such as flow(1,2), are replaced by plain ones while it reads."""
-    odd = sorted((name for name in variables if not re.fullmatch(r"[A-Za-z]\w*", name, re.A)), key=len, reverse=True)
-    stem = "name" + "_" * max(map(len, re.findall("_+", " ".join([text, *variables]))), default=0) + "_"
-    plain = {name: f"{stem}{number}{stem}" for number, name in enumerate(odd)}
-    spelt = text
-    if odd:  # a coefficient may touch the name, but a longer name may not
-        pattern = rf"({'|'.join(map(re.escape, odd))})(?!\w)|[A-Za-z]\w*"
-        spelt = re.sub(pattern, lambda match: plain.get(match[0], match[0]), text)
-    try:
-        return parse_row(spelt, {plain.get(name, name): variable(name) for name in variables})
-    except InputError as error:
-        message = str(error)
-        for name, stand_in in plain.items():
-            message = message.replace(stand_in, name)
-        raise InputError(message) from None
-
-
 def examine_polyhedron(polyhedron: Polyhedron, inequality: str | Row, title: str = "the hull") -> OwnExamination:
     """Whether an inequality is valid, its best right-hand side, and the dimension of its face.
 
@@ -74,7 +56,7 @@ def examine_polyhedron(polyhedron: Polyhedron, inequality: str | Row, title: str
     With the best right-hand side it is 2*x >= 2, which is a facet: its face has dimension 0, and the ray has 1.
     """
     names = polyhedron.variables
-    row = read_row(inequality, names) if isinstance(inequality, str) else inequality
+    row = parse_row(inequality, dict(zip(names, map(variable, names)))) if isinstance(inequality, str) else inequality
     if not isinstance(row, Inequality):
         raise InputError(f"{row!r} is no inequality; for an equation, examine <= and >= one at a time")
     with located(row):

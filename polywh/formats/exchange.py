@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from polywh.errors import InputError, located
 from polywh.exact import Rational
@@ -10,6 +11,7 @@ from polywh.families.finding import readable_rows
 from polywh.formats import cdd, mip, porta
 from polywh.formats.files import FilePath, ending, read_text, require_input_size, writing
 from polywh.formats.mip_reader import parse_model
+from polywh.formats.models import read_period_model
 from polywh.formats.results import write_vertices
 from polywh.model.formulations import Formulation, formulation
 from polywh.model.instance import Instance
@@ -57,8 +59,13 @@ def read_polyhedron(path: FilePath) -> Polyhedron:
         return hull_of(source)
 
 
-def read_model(path: FilePath) -> Formulation:
-    """Read an .lp or .mps file. Bounds become rows. An objective loses its constant, and is negated if minimised."""
+def read_model(path: FilePath) -> Any:
+    """A model file, or an example by its name, as a `PeriodModel`; or an .lp or .mps file as a `Formulation`.
+
+    In the latter, bounds become rows. An objective loses its constant, and is negated if minimised.
+    """
+    if Path(path).suffix.lower() in ("", ".toml", ".json"):
+        return read_period_model(path)
     kind = ending(path, mip.ENDINGS)
     with located(path):
         return parse_model(read_text(path), kind, [])

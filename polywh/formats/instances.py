@@ -21,14 +21,26 @@ def _parse_toml(text: str) -> dict[str, Any]:
         raise InputError(f"bad TOML: {error}{hint}") from None
 
 
+def read_table(path: FilePath) -> dict[str, Any]:
+    """The keys of a TOML or JSON file."""
+    text = read_text(path)
+    return parse_json(text) if Path(path).suffix.lower() == ".json" or text.lstrip()[:1] == "{" else _parse_toml(text)
+
+
+def is_model(keys: dict[str, Any]) -> bool:
+    """A model file whose `rows` are misspelt or misplaced is still told from an instance."""
+    return not keys.keys().isdisjoint(("rows", "continuous", "binary"))
+
+
 def read_keys(path: FilePath) -> dict[str, Any]:
     """The keys of an instance file, unchecked."""
     if Path(path).suffix.lower() in (".lp", ".mps", ".ine", ".ext", ".ieq", ".poi"):
         raise InputError(
             "an instance is needed here; this file suits vertices, facets, inequality, compare and convert"
         )
-    text = read_text(path)
-    return parse_json(text) if Path(path).suffix.lower() == ".json" or text.lstrip()[:1] == "{" else _parse_toml(text)
+    if is_model(keys := read_table(path)):
+        raise InputError("this is a model file, but the paper's theory, and so a warehouse instance, is needed here")
+    return keys
 
 
 def read_instance(path: FilePath, **more_keys: Any) -> Instance:

@@ -32,7 +32,9 @@ class Formulation:
     """Labelled rows, 0/1 variables, and pairs of groups of variables of which one must be all zero.
 
     A variable has no bounds but its rows. `integers` are the general integers. `auxiliary` variables only serve to
-    state the model, so its hull leaves them out. The objective is maximised. A model with periods has `meanings`.
+    state the model, so its hull leaves them out. A model with periods has `meanings`.
+
+    The objective is maximised, and has the constant `offset`. With `minimize`, its user states it negated.
     """
 
     variables: tuple[str, ...]
@@ -43,6 +45,8 @@ class Formulation:
     integers: tuple[str, ...] = ()
     auxiliary: tuple[str, ...] = ()
     meanings: Meanings = field(default_factory=dict, compare=False)
+    minimize: bool = False
+    offset: Rational = 0
 
     def __post_init__(self) -> None:
         """Users give lists as well as tuples, and rows without labels. Every name must be one of the variables."""

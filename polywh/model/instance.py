@@ -10,7 +10,7 @@ from typing import Any
 from polywh.errors import InputError, located, unknown
 from polywh.exact import Series, fraction, latex_number
 from polywh.model.payoff import Payoff
-from polywh.rows.linear import latex_name
+from polywh.rows.printing import latex_name
 from polywh.runtime.limits import require_size
 
 FORMAT_VERSION = 1
@@ -40,13 +40,13 @@ _HINTS = {
         "under IP3 and IP4 that also allows 0, and a value for what is left is the last entry of `r`"
     ),
     r"self.?discharge|leak|decay|evaporat|spoil|(standing|storage|holding).?(loss|efficiency)": (
-        "stock that is lost over time is not modelled; `holding_cost` charges for stock, and the efficiencies lose a "
-        "share of each trade"
+        "an instance loses no stock over time; `holding_cost` charges for stock, and the efficiencies lose a share of "
+        "each trade. Use a model file, such as the example `battery`"
     ),
     r"^(round.?trip.?)?(efficiency|eta)$|^round.?trip": "give `charge_efficiency` and `discharge_efficiency`",
     r"^(initial|start|starting|opening)(_|$)": "the initial stock is `s0`",
     r"^(storage_)?capacity$": "the capacity is `Us`",
-    r"^ramp": "ramping is not modelled; `export` the model as .lp, add the rows, and give that file to `facets`",
+    r"^ramp": "an instance has no ramping; `export` it as a model file, with -o FILE.toml, and add the rows",
     r"^demands?$": "for a demand, give `Ly` and `Uy` the same list, and use LP0",
 }
 
@@ -238,7 +238,7 @@ def _require_known(keys: Mapping[str, object], known: Sequence[str]) -> None:
             raise unknown("key", key, known)
 
 
-def _is_list(value: object) -> bool:
+def is_list(value: object) -> bool:
     if isinstance(value, str | bytes | Mapping | set | frozenset):
         return False
     return hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0
@@ -254,7 +254,7 @@ def _horizon(keys: Mapping[str, Any], tables: Sequence[Mapping[str, Any]]) -> in
         lengths[f"T is {T}"] = int(T)
     for owner, table in [("", keys), *((f"vendor {number}'s ", table) for number, table in enumerate(tables, 1))]:
         for key, value in table.items():
-            if (key in _SETS or key == "payoff") and _is_list(value):
+            if (key in _SETS or key == "payoff") and is_list(value):
                 if not len(value):
                     raise InputError(f"{owner}{key} is an empty list")
                 lengths[f"{owner}{key} has {len(value)} {'entry' if len(value) == 1 else 'entries'}"] = len(value)
@@ -284,7 +284,7 @@ def _coefficients(keys: Mapping[str, Any], T: int) -> dict[str, Series]:
     for key in (key for key in keys if key in _SETS):
         read = _bound if key[0] in "UL" else fraction
         entries = []
-        listed = _is_list(keys[key])
+        listed = is_list(keys[key])
         try:
             for value in keys[key] if listed else [keys[key]]:
                 entries.append(read(value))

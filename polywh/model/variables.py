@@ -26,7 +26,8 @@ class Variable(NamedTuple):
     @property
     def series(self) -> str:
         """What the variables of all periods share, as a row writes it before the index: x, or x_2."""
-        return self.stem.removesuffix("_") + self.tail
+        is_parted = self.stem.endswith("_") and self.stem[-2].isdigit()  # x2[3] is x2_3
+        return (self.stem[:-1] if is_parted else self.stem) + self.tail
 
     @property
     def is_indicator(self) -> bool:
@@ -46,3 +47,11 @@ Meanings = Mapping[str, Variable]
 
 def by_name(variables: Iterable[Variable]) -> Meanings:
     return {each.name: each for each in variables}
+
+
+def by_series(meanings: Meanings) -> dict[str, list[str]]:
+    """The names of x, of y and so on, each by period."""
+    found: dict[str, list[str]] = {}
+    for name, each in meanings.items():
+        found.setdefault(each.series, []).append(name)
+    return found

@@ -11,7 +11,7 @@ from decimal import Decimal
 
 from polywh.exact import Rational, decimal_text
 from polywh.model.models import Model
-from polywh.rows.linear import latex_name
+from polywh.rows.printing import latex_name
 
 SIZE, SMALL = 8, 7  # points: labels, and the notes below a figure
 MAX_DIGITS = 12

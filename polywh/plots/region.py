@@ -11,7 +11,8 @@ from polywh.exact import Rational, Vector, decimal_text, dot, fraction, ratio
 from polywh.examining.examination import FoldedExamination, examine
 from polywh.model.instance import Instance
 from polywh.model.models import Model
-from polywh.model.reading import RowReader
+from polywh.model.reading import warehouse_symbols
+from polywh.rows.expanding import read_row
 from polywh.plots.layout import COLUMN, Drawing, one_panel
 from polywh.plots.lettering import equals, literal, polytope_name, symbol, typeset
 from polywh.plots.plane import LOWER, NO_PLAN, NOT_VALID, UPPER, VALID, Conditions, Plane
@@ -185,7 +186,7 @@ def region(
     if len(own) == 2 and own[0] <= xs[-1] and own[1] <= ys[-1]:
         scene.add(Style(width=0.8, marker="s", size=7.5), [own], "the instance")
     tested = f"Facets are tested exactly, but only at {len(xs)} by {len(ys)} points."
-    if isinstance(RowReader(plane.at(points[-1]), model).row(row), FoldedRow):
+    if isinstance(read_row(row, warehouse_symbols(plane.at(points[-1]), model)), FoldedRow):
         tested += " A facet means that one of the row's linear members is one."
     drawing.notes = [f"{typeset(row)} for {polytope_name(model)}, with {_fixed(plane)}. {verdict} {tested}"]
     return drawing

@@ -8,7 +8,8 @@ from polywh.errors import InputError
 from polywh.exact import Rational, magnitude
 from polywh.model.instance import Instance
 from polywh.model.models import Model
-from polywh.model.reading import RowReader
+from polywh.model.reading import warehouse_symbols
+from polywh.rows.expanding import read_row
 from polywh.plots.layout import COLUMN, PAGE, Drawing, panels
 from polywh.plots.lettering import formula, number, polytope_name
 from polywh.plots.scene import Scene, Style, value_axis
@@ -48,7 +49,7 @@ def _draw_function(scene: Scene, curves: list[Curve], unit: Fraction) -> None:
 
 
 def _inequality(row: str | Inequality, instance: Instance, model: Model) -> Inequality:
-    read = RowReader(instance, model).row(row) if isinstance(row, str) else row
+    read = read_row(row, warehouse_symbols(instance, model)) if isinstance(row, str) else row
     if not isinstance(read, Inequality):
         raise InputError(f"{read!r}: value functions need one linear inequality, with no min or max of variables")
     return read

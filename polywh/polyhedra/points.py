@@ -8,7 +8,7 @@ from typing import Any, overload
 
 from polywh.errors import InputError, unknown
 from polywh.exact import Rational, Vector, latex_number, rational, rational_at
-from polywh.rows.linear import latex_name
+from polywh.rows.printing import latex_name
 
 
 class Point(Mapping[str, Fraction]):

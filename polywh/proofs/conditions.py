@@ -15,7 +15,7 @@ from polywh.proofs.printing import Printer
 from polywh.proofs.rows import is_parameter
 from polywh.proofs.solvers import Z3, ask_z3, objection
 from polywh.proofs.terms import Formula, Term, all_of, any_of, comparisons_in
-from polywh.rows.linear import latex_name
+from polywh.rows.printing import latex_name
 from polywh.runtime.limits import checkpoint
 
 MAX_PIECES = 300

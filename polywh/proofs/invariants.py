@@ -7,7 +7,7 @@ from polywh.proofs.printing import Printer
 from polywh.proofs.rows import OPENING
 from polywh.proofs.statements import OWN, System
 from polywh.proofs.terms import Formula
-from polywh.rows.linear import latex_name
+from polywh.rows.printing import latex_name
 
 
 @dataclass(frozen=True, repr=False)

@@ -11,7 +11,7 @@ from polywh.model.models import Model, as_model, is_indicator
 from polywh.proofs.rows import OPENING
 from polywh.proofs.statements import Period, Setting, Statement, described
 from polywh.proofs.terms import OPERATORS, Atom, Formula, Term, cases, count, maximum, minimum, named, term, total
-from polywh.rows.parsing import Call, Tree, parse_relation, parse_sides, quoted
+from polywh.proofs.former_parsing import Call, Tree, parse_relation, parse_sides, quoted
 
 MAX_POWER = 4
 _SUMS = ("sum", "before")

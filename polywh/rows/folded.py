@@ -7,7 +7,10 @@ from math import prod
 from typing import Any
 
 from polywh.exact import Rational, latex_number, primitive, ratio
-from polywh.rows.linear import Inequality, Linear, latex_name
+from polywh.rows.linear import Inequality, Linear, linear_tree
+from polywh.rows import printing
+from polywh.rows.printing import reading_order
+from polywh.rows.tree import Call, Comparison, Number, Tree, added
 
 Values = Mapping[str, Any]
 """A point, in exact numbers or in floats."""
@@ -31,12 +34,6 @@ def total(parts: Iterable[Linear]) -> Linear:
 
 def value_at(expression: Linear, point: Values) -> Any:
     return sum((point[name] * value for name, value in expression.coefficients.items()), expression.constant)
-
-
-def reading_order(name: str) -> tuple[int, int, str]:
-    """Flows, stock and indicators, each by period."""
-    period, _, vendor = name[1:].partition("_")
-    return "xyswzv".find(name[0]), int(period) if period.isdecimal() else 0, vendor
 
 
 def at_most_zero(expression: Linear) -> Inequality:
@@ -98,32 +95,26 @@ class FoldedRow:
         scale = ratio(primitive(numbers)[0], numbers[0]) if numbers else 1
         return linear * scale, [sorted((term * scale for term in terms), key=_first_name) for terms in minima]
 
-    def _sides(self, write: Callable[[Linear], list[str]], opening: str) -> tuple[list[str], list[str]]:
+    def tree(self) -> Comparison:
         linear, minima = self._with_minima()
-        left = Linear({name: value for name, value in linear.coefficients.items() if value > 0})
-        right = write(left - linear)
-        groups = [f"{opening}({', '.join(' + '.join(write(term)) or '0' for term in terms)})" for terms in minima]
-        if linear.constant > 0:
-            return write(left + linear.constant), groups + right[:-1] or ["0"]
-        return write(left) or ["0"], groups + right or ["0"]
+        left = Linear({name: value for name, value in linear.coefficients.items() if value > 0}, max(linear.constant, 0))
+        groups = [Call("min", tuple(map(_ordered_tree, terms))) for terms in minima]
+        right = [each for each in (*groups, _ordered_tree(left - linear)) if each != Number(0)]
+        return Comparison(_ordered_tree(left), "<=", added(right))
 
     def __repr__(self) -> str:
-        left, right = self._sides(lambda terms: _summands(terms, str, str, "*"), "min")
-        return f"{' + '.join(left)} <= {' + '.join(right)}"
+        return printing.written(self.tree())
 
     def latex(self, aligned: bool = False) -> str:
-        left, right = self._sides(lambda terms: _summands(terms, latex_name, latex_number, " "), r"\min")
-        return rf"{' + '.join(left)} {'&' * aligned}\le {' + '.join(right)}"
+        return printing.latex(self.tree(), aligned)
 
     def _repr_latex_(self) -> str:
         return f"${self.latex()}$"
 
 
-def _first_name(term: Linear) -> list[tuple[int, int, str]]:
+def _first_name(term: Linear) -> list[tuple[int, str, int, str]]:
     return sorted(map(reading_order, term.coefficients))
 
 
-def _summands(terms: Linear, name: Callable[[str], str], number: Callable[[Rational], str], times: str) -> list[str]:
-    ordered = ((each, terms.coefficients[each]) for each in sorted(terms.coefficients, key=reading_order))
-    written = [name(each) if value == 1 else number(value) + times + name(each) for each, value in ordered]
-    return written + [number(terms.constant)] * bool(terms.constant)
+def _ordered_tree(terms: Linear) -> Tree:
+    return linear_tree(sorted(terms.coefficients.items(), key=lambda term: reading_order(term[0])), terms.constant)

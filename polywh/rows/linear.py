@@ -6,23 +6,8 @@ from typing import Any, ClassVar, Self
 
 from polywh.errors import InputError
 from polywh.exact import Rational, latex_number, magnitude, primitive, ratio, rational, rational_at
-
-_LATEX_SPECIALS = {"\\": r"\backslash{}", "^": r"\hat{}", "~": r"\sim{}"} | {c: "\\" + c for c in "#$%&_{}"}
-
-
-def latex_name(name: str) -> str:
-    """A variable in mathematics mode; `x3_2` is vendor 2's x in period 3.
-
-    >>> latex_name("x12"), latex_name("x3_2"), latex_name("Us1")
-    ('x_{12}', 'x_{3}^{2}', 'U^s_{1}')
-    """
-    if match := re.fullmatch(r"([UL](?=[sxy]))?([A-Za-z])(\d*)(?:_(\d+))?", name, re.ASCII):
-        bound, letter, period, vendor = match.groups()
-        index = f"_{{{period}}}" if period else ""
-        if bound:
-            return f"{bound}^{f'{{{letter},{vendor}}}' if vendor else letter}{index}"
-        return letter + index + (f"^{{{vendor}}}" if vendor else "")
-    return rf"\mathit{{{''.join(_LATEX_SPECIALS.get(c, c) for c in name)}}}"
+from polywh.rows import printing
+from polywh.rows.tree import Comparison, Name, Tree, added, scaled
 
 
 def _nonzero(coefficients: Mapping[str, object]) -> dict[str, Rational]:
@@ -91,7 +76,7 @@ class Linear:
         return Equation(difference.coefficients, -difference.constant)
 
     def __repr__(self) -> str:
-        return _side(list(self.coefficients.items()), self.constant, str, str, "*")
+        return printing.written(linear_tree(self.coefficients.items(), self.constant))
 
 
 def variable(name: str, period: int | None = None) -> Linear:
@@ -99,18 +84,8 @@ def variable(name: str, period: int | None = None) -> Linear:
     return Linear({name if period is None else f"{name}{period}": 1})
 
 
-def _side(
-    terms: list[tuple[str, Rational]],
-    constant: Rational,
-    name: Callable[[str], str],
-    number: Callable[[Rational], str],
-    times: str,
-) -> str:
-    parts = [(c, name(n) if magnitude(c) == 1 else number(magnitude(c)) + times + name(n)) for n, c in terms]
-    if constant or not parts:
-        parts.append((constant, number(magnitude(constant))))
-    text = " ".join(f"{'-' if value < 0 else '+'} {part}" for value, part in parts)
-    return text[2:] if text[0] == "+" else "-" + text[2:]
+def linear_tree(terms: Iterable[tuple[str, Rational]], constant: Rational = 0) -> Tree:
+    return added([*(scaled(weight, Name(name)) for name, weight in terms), *[scaled(constant)] * bool(constant)])
 
 
 class Row:
@@ -152,23 +127,19 @@ class Row:
         signs = (1, -1) if isinstance(self, Equation) else (1,)
         return [Inequality({n: s * c for n, c in self.coefficients.items()}, s * self.rhs) for s in signs]
 
-    def _text(
-        self, name: Callable[[str], str], number: Callable[[Rational], str], times: str, signs: Mapping[str, str]
-    ) -> str:
+    def tree(self) -> Comparison:
+        """With each variable on the side where its coefficient is positive."""
         left = [(n, c) for n, c in self.coefficients.items() if c > 0]
         right = [(n, -c) for n, c in self.coefficients.items() if c < 0]
-        relation, constant = self.relation, self.rhs
         if right and not left:
-            left, right, relation, constant = right, left, relation.replace("<", ">"), -constant
-        sides = _side(left, 0, name, number, times), _side(right, constant, name, number, times)
-        return f" {signs.get(relation, relation)} ".join(sides)
+            return Comparison(linear_tree(right), self.relation.replace("<", ">"), linear_tree([], -self.rhs))
+        return Comparison(linear_tree(left), self.relation, linear_tree(right, self.rhs))
 
     def __repr__(self) -> str:
-        return self._text(str, str, "*", {})
+        return printing.written(self.tree())
 
     def latex(self, aligned: bool = False) -> str:
-        tab = "&" if aligned else ""
-        return self._text(latex_name, latex_number, " ", {"<=": tab + r"\le", ">=": tab + r"\ge", "=": tab + "="})
+        return printing.latex(self.tree(), aligned)
 
     def _repr_latex_(self) -> str:
         return f"${self.latex()}$"

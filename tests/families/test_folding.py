@@ -9,7 +9,8 @@ import polywh as pw
 from experiments.samples import sample
 from polywh.examining import deciding
 from polywh.families import folding
-from polywh.model.reading import RowReader
+from polywh.model.reading import warehouse_symbols
+from polywh.rows.expanding import read_row
 from polywh.reports.latex import tabular
 from polywh.rows.folded import FoldedRow, excess
 
@@ -17,7 +18,7 @@ STATED = ("bound", "variable-bound", "model-row")
 
 
 def read(instance, model, text):
-    row = RowReader(instance, model).row(text)
+    row = read_row(text, warehouse_symbols(instance, model))
     return row if isinstance(row, FoldedRow) else FoldedRow(excess(row))
 
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import polywh as pw
-from polywh.rows.parsing import parse_row
+from polywh.rows.expanding import parse_row
 
 NAMES = {name: pw.variable(name) for name in ("x1", "y1", "w1")} | {"U": 4}
 

@@ -8,7 +8,9 @@ from typing import ClassVar
 from polywh.errors import InputError, located
 from polywh.model.instance import Instance
 from polywh.model.models import Model, as_model, variable_names
-from polywh.model.reading import RowReader
+from polywh.model.reading import warehouse_symbols
+from polywh.rows.expanding import read_row
+from polywh.rows.symbols import Symbols
 from polywh.polyhedra.points import positions
 from polywh.rows.folded import FoldedRow, Values, at_most_zero, excess
 from polywh.rows.linear import Inequality
@@ -74,8 +76,8 @@ class Family:
         return list(tracked(self.rows(), "members"))
 
     @cached_property
-    def _reader(self) -> RowReader:
-        return RowReader(self.instance, self.model)
+    def _symbols(self) -> Symbols:
+        return warehouse_symbols(self.instance, self.model)
 
     @cached_property
     def _variables(self) -> frozenset[str]:
@@ -83,7 +85,7 @@ class Family:
 
     def _as_folded(self, member: Member) -> FoldedRow:
         with located(f"the family {self.name!r}"):
-            row = self._reader.row(member) if isinstance(member, str) else member
+            row = read_row(member, self._symbols) if isinstance(member, str) else member
             if isinstance(row, FoldedRow):
                 return row
             if not isinstance(row, Inequality):
