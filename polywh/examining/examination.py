@@ -16,13 +16,13 @@ from polywh.model.formulations import Formulation, formulation
 from polywh.model.instance import Instance
 from polywh.model.models import Model, as_model
 from polywh.model.reading import warehouse_symbols
-from polywh.rows.expanding import read_row
 from polywh.polyhedra.points import Point, positions
 from polywh.polyhedra.polyhedron import Polyhedron
 from polywh.reference.integer_hulls import hull_of
+from polywh.rows.expanding import read_row
 from polywh.rows.folded import FoldedRow
-from polywh.rows.printing import reading_order
 from polywh.rows.linear import Equation, Inequality, Linear, Row
+from polywh.rows.printing import reading_order
 from polywh.runtime.limits import require_size, tracked
 
 MAX_MEMBERS = 100_000

@@ -1,6 +1,5 @@
 """A single inequality on any polyhedron, in its own names. No result of the paper is used here."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,8 +12,8 @@ from polywh.model.models import Model
 from polywh.polyhedra.algebra import independent
 from polywh.polyhedra.points import Point, positions
 from polywh.polyhedra.polyhedron import Polyhedron
-from polywh.rows.linear import Inequality, Row, variable
 from polywh.rows.expanding import parse_row
+from polywh.rows.linear import Inequality, Row, variable
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from polywh.errors import InputError, located
-from polywh.exact import decimal_text, fraction, looks_rounded
+from polywh.exact import decimal_text, fraction
 from polywh.formats.files import FilePath, write_text
 from polywh.formats.instances import is_model, read_table
 from polywh.model.period_model import PeriodModel
@@ -38,7 +38,9 @@ def read_period_model(path: FilePath) -> PeriodModel:
             raise InputError(f"there is no such file or example; the examples are {', '.join(examples())}")
         keys = read_table(_path(path))
         if not is_model(keys):
-            raise InputError("a model file has `rows`, and this has none; `export -o FILE.toml` makes one of an instance")
+            raise InputError(
+                "a model file has `rows`, and this has none; `export -o FILE.toml` makes one of an instance"
+            )
         return PeriodModel(**{"name": Path(path).stem} | keys)
 
 

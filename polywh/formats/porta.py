@@ -7,8 +7,8 @@ from polywh.errors import InputError, located
 from polywh.exact import Rational, rational
 from polywh.formats.names import declared_variables, is_ours, name_lines, numbered_variables
 from polywh.polyhedra.polyhedron import Polyhedron
-from polywh.rows.linear import Equation, Row, variable
 from polywh.rows.expanding import parse_row
+from polywh.rows.linear import Equation, Row, variable
 
 _BOUNDS = ("LOWER_BOUNDS", "UPPER_BOUNDS")
 _ONE_VECTOR = ("VALID", *_BOUNDS, "ELIMINATION_ORDER")

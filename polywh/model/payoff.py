@@ -1,13 +1,11 @@
 """Separable convex pay-offs u_t(s, x, y, w, z, v), which are added to the linear objective."""
 
-from collections.abc import Callable, Mapping
 from fractions import Fraction
 from itertools import product
-from math import prod
 from numbers import Rational as Exact
-from typing import Any, NamedTuple
+from typing import Any
 
-from polywh.errors import InputError, located, unknown
+from polywh.errors import InputError
 from polywh.exact import Rational, fraction
 from polywh.rows.convexity import VARIABLE, Shape, evaluate
 from polywh.rows.parsing import parse_expression, reading

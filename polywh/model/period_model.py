@@ -98,7 +98,7 @@ class PeriodModel:
 
     def _check_declarations(self) -> None:
         declared: dict[str, str] = {}
-        for key, name in ((key, name) for key in DECLARATIONS for name in getattr(self, key)):
+        for key, name in [(kind, each) for kind in DECLARATIONS for each in getattr(self, kind)]:
             if not re.fullmatch(NAME, name) or name in _RESERVED:
                 cause = "is a word of the row language" if name in _RESERVED else "is no name"
                 raise InputError(f"{key}: {name!r} {cause}; choose another, of letters, digits and underscores")
@@ -350,14 +350,18 @@ class PeriodModel:
         domains = self._domains("t", write, (r"\ge 0", r"\in \{0, 1\}"))
 
         def lines(sentences: Sequence[Sentence]) -> list[str]:
-            return [f"{write(each.condition)} && {', '.join(map(write, each.ranges))}".rstrip("& ") for each in sentences]
+            return [
+                f"{write(each.condition)} && {', '.join(map(write, each.ranges))}".rstrip("& ") for each in sentences
+            ]
 
         parts = {
             rf"\{(self.sense or '')[:3]}": [write(self.objective)] if self.objective else [],
             r"\text{s.t.}": [*lines(self.rows), *(rf"{each} && 1 \le t \le T" for each in domains)],
             r"\text{with}": [r",\ ".join(map(write, self._starts()))] * bool(self.start) + lines(self.given),
         }
-        body = (rf"{'' if i else label} \quad & {text}" for label, texts in parts.items() for i, text in enumerate(texts))
+        body = (
+            rf"{'' if i else label} \quad & {text}" for label, texts in parts.items() for i, text in enumerate(texts)
+        )
         return "\\begin{aligned}\n" + " \\\\\n".join(body) + "\n\\end{aligned}"
 
     def _repr_latex_(self) -> str:

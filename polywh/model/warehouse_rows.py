@@ -23,13 +23,17 @@ class _Data:
         self.values[name] = column[0] if len(set(column)) == 1 else list(column)
         return f"{name}[t]" if isinstance(self.values[name], list) else name
 
-    def bounds(self, amount: str, switch: str | None, lower: Sequence[Rational], upper: Sequence[Rational]) -> list[str]:
+    def bounds(
+        self, amount: str, switch: str | None, lower: Sequence[Rational], upper: Sequence[Rational]
+    ) -> list[str]:
         times = f"*{switch}[t]" if switch else ""
         rows = [f"{amount}[t] <= {self.use('U' + amount, upper)}{times}"]
         return rows + ([f"{amount}[t] >= {self.use('L' + amount, lower)}{times}"] if any(lower) else [])
 
     def declared(self, kind: type | None) -> list[str]:
-        return [name for name, value in self.values.items() if name != "T" and isinstance(value, list) == (kind is list)]
+        return [
+            name for name, value in self.values.items() if name != "T" and isinstance(value, list) == (kind is list)
+        ]
 
 
 def _objective(instance: Instance, model: Model, data: _Data) -> str:
@@ -78,7 +82,8 @@ def as_period_model(instance: Instance, model: str | Model = "LP0") -> PeriodMod
     return PeriodModel(
         name=instance.name or model.title,
         continuous=[*(letter + tail for letter in "xy" for tail in tails), "s"],
-        binary=[letter + tail for letter in "wz" * model.flow_indicators for tail in tails] + ["v"] * model.stock_indicators,
+        binary=[letter + tail for letter in "wz" * model.flow_indicators for tail in tails]
+        + ["v"] * model.stock_indicators,
         parameters=data.declared(list),
         constants=data.declared(None),
         given=[f"s0 <= {data.use('Us', instance.Us)}"] if fits else [],

@@ -12,13 +12,13 @@ from polywh.examining.examination import FoldedExamination, examine
 from polywh.model.instance import Instance
 from polywh.model.models import Model
 from polywh.model.reading import warehouse_symbols
-from polywh.rows.expanding import read_row
 from polywh.plots.layout import COLUMN, Drawing, one_panel
 from polywh.plots.lettering import equals, literal, polytope_name, symbol, typeset
 from polywh.plots.plane import LOWER, NO_PLAN, NOT_VALID, UPPER, VALID, Conditions, Plane
 from polywh.plots.scene import Scene, Style, rectangle, round_step, value_axis
 from polywh.proofs.conditions import Condition
 from polywh.proofs.terms import Formula, comparisons_in
+from polywh.rows.expanding import read_row
 from polywh.rows.folded import FoldedRow
 from polywh.runtime.limits import checkpoint, require_size, tracked
 

@@ -9,11 +9,11 @@ from polywh.exact import Rational, magnitude
 from polywh.model.instance import Instance
 from polywh.model.models import Model
 from polywh.model.reading import warehouse_symbols
-from polywh.rows.expanding import read_row
 from polywh.plots.layout import COLUMN, PAGE, Drawing, panels
 from polywh.plots.lettering import formula, number, polytope_name
 from polywh.plots.scene import Scene, Style, value_axis
 from polywh.reference.values import Segment, value_functions
+from polywh.rows.expanding import read_row
 from polywh.rows.linear import Inequality
 from polywh.runtime.limits import require_size
 

@@ -8,10 +8,10 @@ from typing import Any
 
 from polywh.errors import InputError, located, unknown
 from polywh.model.models import Model, as_model, is_indicator
+from polywh.proofs.former_parsing import Call, Tree, parse_relation, parse_sides, quoted
 from polywh.proofs.rows import OPENING
 from polywh.proofs.statements import Period, Setting, Statement, described
 from polywh.proofs.terms import OPERATORS, Atom, Formula, Term, cases, count, maximum, minimum, named, term, total
-from polywh.proofs.former_parsing import Call, Tree, parse_relation, parse_sides, quoted
 
 MAX_POWER = 4
 _SUMS = ("sum", "before")

@@ -180,14 +180,19 @@ class _Expander:
         """The terms in the tree over all choices of the ranges, counted until there are more than `most`."""
         if not ranges:
             if not isinstance(tree, Sum):
-                return sum(self.size(child, (), indices, most) for child in children(tree) if not isinstance(tree, Name)) or 1
+                return (
+                    sum(self.size(child, (), indices, most) for child in children(tree) if not isinstance(tree, Name))
+                    or 1
+                )
             size = self.size(tree.body, tree.ranges, indices, most)
             is_running = id(tree) not in self.varying and free_names(tree.body).isdisjoint(indices)
             return 1 if is_running and len(tree.ranges) == 1 and size <= 8 * self.symbols.T else max(size, 1)
         over, span = ranges[0], self.symbols.span(ranges[0], indices)
         later = [*ranges[1:], *(node for node in walk(tree) if isinstance(node, Range))]
         if span and not any(over.index in free_names(each) for each in later):
-            return (span.stop - span.start) * max(self.size(tree, ranges[1:], {**indices, over.index: span[0]}, most), 1)
+            return (span.stop - span.start) * max(
+                self.size(tree, ranges[1:], {**indices, over.index: span[0]}, most), 1
+            )
         size = 0
         for value in span if span.stop - span.start <= most else ():
             if (size := size + max(self.size(tree, ranges[1:], {**indices, over.index: value}, most), 1)) > most:
@@ -234,7 +239,9 @@ def failure(sentence: Sentence, symbols: Symbols) -> Indices | None:
     """The first choice of indices at which a resolved sentence is false. For a row, pass `symbols.at(point)`."""
     with reading(sentence.text):
         _expander(sentence.condition, sentence.ranges, symbols)
-        return next((at for at in symbols.choices(sentence.ranges, {}) if not symbols.truth(sentence.condition, at)), None)
+        return next(
+            (at for at in symbols.choices(sentence.ranges, {}) if not symbols.truth(sentence.condition, at)), None
+        )
 
 
 def read_rows(text: str, symbols: Symbols) -> list[Expanded]:

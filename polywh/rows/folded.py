@@ -1,14 +1,14 @@
 """Rows with min and max, each of which stands for many linear rows."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from math import prod
 from typing import Any
 
-from polywh.exact import Rational, latex_number, primitive, ratio
-from polywh.rows.linear import Inequality, Linear, linear_tree
+from polywh.exact import Rational, primitive, ratio
 from polywh.rows import printing
+from polywh.rows.linear import Inequality, Linear, linear_tree
 from polywh.rows.printing import reading_order
 from polywh.rows.tree import Call, Comparison, Number, Tree, added
 
@@ -97,7 +97,9 @@ class FoldedRow:
 
     def tree(self) -> Comparison:
         linear, minima = self._with_minima()
-        left = Linear({name: value for name, value in linear.coefficients.items() if value > 0}, max(linear.constant, 0))
+        left = Linear(
+            {name: value for name, value in linear.coefficients.items() if value > 0}, max(linear.constant, 0)
+        )
         groups = [Call("min", tuple(map(_ordered_tree, terms))) for terms in minima]
         right = [each for each in (*groups, _ordered_tree(left - linear)) if each != Number(0)]
         return Comparison(_ordered_tree(left), "<=", added(right))

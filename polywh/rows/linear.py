@@ -1,11 +1,10 @@
 """Linear expressions, inequalities and equations over named variables."""
 
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 from polywh.errors import InputError
-from polywh.exact import Rational, latex_number, magnitude, primitive, ratio, rational, rational_at
+from polywh.exact import Rational, primitive, ratio, rational, rational_at
 from polywh.rows import printing
 from polywh.rows.tree import Comparison, Name, Tree, added, scaled
 

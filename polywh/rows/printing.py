@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 from polywh.exact import latex_number
 from polywh.rows.tree import (
@@ -105,7 +106,9 @@ class _Printer:
             case Call(function, arguments):
                 return self.call(function, arguments)
             case Sum(body, ranges) if self.latex:
-                signs = (rf"\sum_{{{self(Name(r.index))}={self.index(r.first)}}}^{{{self.index(r.last)}}}" for r in ranges)
+                signs = (
+                    rf"\sum_{{{self(Name(r.index))}={self.index(r.first)}}}^{{{self.index(r.last)}}}" for r in ranges
+                )
                 return f"{''.join(signs)} {self.within(body, _PRODUCT)}"
             case Sum(body, ranges):
                 return f"sum({self(body)} for {self.listed(ranges)})"
@@ -134,7 +137,9 @@ class _Printer:
 
     def product(self, factors: tuple[Tree, ...]) -> str:
         later = (
-            f"/{self.within(each.operand, _POWER)}" if isinstance(each, Reciprocal) else f"*{self.within(each, _PRODUCT)}"
+            f"/{self.within(each.operand, _POWER)}"
+            if isinstance(each, Reciprocal)
+            else f"*{self.within(each, _PRODUCT)}"
             for each in factors[1:]
         )
         return self.within(factors[0], _PRODUCT) + "".join(later)
@@ -146,8 +151,7 @@ class _Printer:
     def latex_product(self, factors: tuple[Tree, ...]) -> str:
         def line(parts: list[Tree]) -> str:
             texts = [self.factor(each) if len(parts) > 1 else self(each) for each in parts] or ["1"]
-            gaps = (_gap(before, text) for before, text in zip(texts, texts[1:]))
-            return texts[0] + "".join(gap + text for gap, text in zip(gaps, texts[1:]))
+            return texts[0] + "".join(_gap(before, text) + text for before, text in pairwise(texts))
 
         top = line([each for each in factors if not isinstance(each, Reciprocal)])
         below = [each.operand for each in factors if isinstance(each, Reciprocal)]

@@ -1,6 +1,6 @@
 """Check a tree's names, and write out what its short forms mean, so that every later pass reads them alike.
 
-Afterwards a name that has periods has an index, every sum and free index has a range, and the only calls are min and max.
+Afterwards each name with periods has an index, each index has a range, and the only calls are min and max.
 """
 
 import re
@@ -143,7 +143,9 @@ class _Resolver:
             return tree
         if text in series:
             if period is None:
-                raise TextError(f"{text} needs an index: {text}[t] for each period, {text}[T] for the last", tree.column)
+                raise TextError(
+                    f"{text} needs an index: {text}[t] for each period, {text}[T] for the last", tree.column
+                )
             return replace(tree, index=period)
         if (joined := text.replace("_", "", 1)) in scalars:
             return replace(tree, text=joined)

@@ -66,14 +66,20 @@ class Symbols:
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
-        return Vocabulary(dict.fromkeys([*self.variables, *self.columns]), dict.fromkeys([*self.constants, *self.timeless]))
+        return Vocabulary(
+            dict.fromkeys([*self.variables, *self.columns]), dict.fromkeys([*self.constants, *self.timeless])
+        )
 
     def at(self, point: Mapping[str, Rational]) -> "Symbols":
         """With a point's numbers in place of the variables, so that any row has a truth value."""
         columns = {series: [rational_at(point, name) for name in names] for series, names in self.variables.items()}
         constants = {text: rational_at(point, name) for text, name in self.timeless.items()}
         return replace(
-            self, constants={**self.constants, **constants}, columns={**self.columns, **columns}, variables={}, timeless={}
+            self,
+            constants={**self.constants, **constants},
+            columns={**self.columns, **columns},
+            variables={},
+            timeless={},
         )
 
     def whole(self, tree: Tree, indices: Indices) -> int:
@@ -90,7 +96,9 @@ class Symbols:
             known = {index: indices[index] for index in indices if index in free_names(name.index)}
             place = f"{written(name)} is " + f"{name.text}[{t}] at {where(known)}, " * bool(known)
             advice = "narrow the range" + " or give the variable a `start`" * (name.text in self.variables)
-            cause = f"beyond T = {self.T}" + "; narrow the range" * bool(known) if t > 0 else f"before period 1; {advice}"
+            cause = (
+                f"beyond T = {self.T}" + "; narrow the range" * bool(known) if t > 0 else f"before period 1; {advice}"
+            )
             raise TextError(place + cause, name.column)
         return t
 
@@ -109,7 +117,13 @@ class Symbols:
         """The value of a resolved tree that has no variable."""
         match tree:
             case Name(text, None) if text not in self.timeless:
-                return indices[text] if text in indices else self.T if text == HORIZON.text and self.T else self.constants[text]
+                return (
+                    indices[text]
+                    if text in indices
+                    else self.T
+                    if text == HORIZON.text and self.T
+                    else self.constants[text]
+                )
             case Number(value):
                 return value
             case Name(text) if text in self.columns:

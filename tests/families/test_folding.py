@@ -10,8 +10,8 @@ from experiments.samples import sample
 from polywh.examining import deciding
 from polywh.families import folding
 from polywh.model.reading import warehouse_symbols
-from polywh.rows.expanding import read_row
 from polywh.reports.latex import tabular
+from polywh.rows.expanding import read_row
 from polywh.rows.folded import FoldedRow, excess
 
 STATED = ("bound", "variable-bound", "model-row")

@@ -9,11 +9,11 @@ from polywh.errors import InputError, located
 from polywh.model.instance import Instance
 from polywh.model.models import Model, as_model, variable_names
 from polywh.model.reading import warehouse_symbols
-from polywh.rows.expanding import read_row
-from polywh.rows.symbols import Symbols
 from polywh.polyhedra.points import positions
+from polywh.rows.expanding import read_row
 from polywh.rows.folded import FoldedRow, Values, at_most_zero, excess
 from polywh.rows.linear import Inequality
+from polywh.rows.symbols import Symbols
 from polywh.runtime.limits import tracked
 
 Member = str | Inequality | FoldedRow
