@@ -89,7 +89,7 @@ def paths_are_feasible(instance: Instance, network_of: str, model: str) -> Outco
 
 def paths_cover(instance: Instance, model: str, points: PointSet) -> Outcome:
     graph = pw.network(instance, model)
-    return pw.for_all(points, lambda p: pw.find_path(graph, p), "No path of the network gives this vertex.")
+    return pw.for_all(points, lambda p: pw.find_path(graph, p) is not None, "No path of the network gives this vertex.")
 
 
 def is_arc_of_g1(t: Period) -> Formula:

@@ -237,7 +237,7 @@ def pinned(instance: Instance) -> list[int]:
 @claim(
     "equal-stock-bounds-fix-stock",
     section="6.2",
-    given=lambda i: one_vendor(i) and pinned(i),
+    given=lambda i: one_vendor(i) and bool(pinned(i)),
     scope=ON_P4,
     counterexample=Instance(T=1, s0=2, Ls=5, Us=5),
     erratum=errata.EMPTY_STORE,
@@ -256,7 +256,7 @@ def pinned_stock_is_fixed(t: Period) -> Formula:
 @claim(
     "equal-stock-bounds-fix-stock-repaired",
     section="6.2",
-    given=lambda i: one_vendor(i) and pinned(i),
+    given=lambda i: one_vendor(i) and bool(pinned(i)),
     scope=ON_P4,
     proof=[statement(pinned_stock_is_fixed, model=model, lower_bounds=True) for model in ("IP4", "IP1")],
 )

@@ -8,7 +8,7 @@ from importlib import metadata
 from pkgutil import resolve_name
 from typing import Any, NoReturn, overload
 
-from polywh.claims.evidence import Outcome
+from polywh.claims.evidence import Outcome, truth
 from polywh.claims.generators import generator_named
 from polywh.errors import InputError, located, unknown
 from polywh.formats.files import FilePath, read_text
@@ -78,10 +78,14 @@ class Claim:
     counterexample: Instance | None
     proof: Sequence[Statement] = ()
     erratum: Erratum | None = None
+    proved: int | str | None = None
 
     @property
     def expected(self) -> str:
         return "holds" if self.counterexample is None else "refuted"
+
+    def applies_to(self, instance: Instance) -> bool:
+        return truth(self.given(instance), "`given`")
 
     def __call__(self, instance: Instance) -> Outcome:
         return self.check(instance)
@@ -150,6 +154,7 @@ def claim(
     counterexample: Instance | None = None,
     proof: Statement | Sequence[Statement] = (),
     erratum: Erratum | None = None,
+    proved: int | str | None = None,
 ) -> Callable[[Check], Claim]: ...
 def claim(
     name: Any = None,
@@ -161,21 +166,26 @@ def claim(
     counterexample: Instance | None = None,
     proof: Statement | Sequence[Statement] = (),
     erratum: Erratum | None = None,
+    proved: int | str | None = None,
 ) -> Any:
     """Declare a claim. The function returns True, or False or a `Violation`; its docstring is the statement.
 
     `given` is the hypothesis. A `counterexample` records the claim as false: `verify` then expects a refutation,
-    which `erratum` grades. `proof` is the same claim as one `statement` or several, for `prove`.
+    which `erratum` grades. `proof` is the same claim as one `statement` or several, for `prove`. `verify` expects
+    it to succeed, and to reach as far as `proved` records: "all", or a horizon.
     """
+    if proved not in (None, "all") and (type(proved) is not int or proved < 1):
+        raise InputError(f'proved must be "all" or a horizon, not {proved!r}')
+    if proved and counterexample is not None:
+        raise InputError("a claim with a counterexample cannot be recorded as proved")
     statements = tuple(proof) if isinstance(proof, list | tuple) else (proof,)
     if not all(isinstance(each, Statement) for each in statements):
         raise InputError('a proof is made by polywh.statement, as in proof=polywh.statement("y <= Uy*z", model="P1")')
 
     def declare(check: Check) -> Claim:
         identifier = name if isinstance(name, str) else check.__name__.replace("_", "-")
-        _declared.append(
-            Claim(identifier, described(check), check, given, scope, section, counterexample, statements, erratum)
-        )
+        record = counterexample, statements, erratum, proved
+        _declared.append(Claim(identifier, described(check), check, given, scope, section, *record))
         return _declared[-1]
 
     return declare(name) if callable(name) else declare

@@ -1,10 +1,12 @@
 """What a claim returns: True, or a `Violation`. The functions here compare two sides and say how they differ."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sized
 from dataclasses import dataclass
 from fractions import Fraction
+from numbers import Number
 from typing import Any
 
+from polywh.claims.notebooks import markdown_text
 from polywh.errors import InputError
 from polywh.model.instance import Instance
 from polywh.model.models import Model, as_model
@@ -45,14 +47,42 @@ class Violation:
 Outcome = bool | Violation
 
 
+@dataclass(frozen=True)
+class Counterexample:
+    instance: Instance
+    violation: Violation
+
+    def to_json(self) -> dict[str, Any]:
+        return {"instance": self.instance.to_json(), **self.violation.to_json()}
+
+    def __repr__(self) -> str:
+        witness = f"\nwitness: {self.violation.point}" if self.violation.point is not None else ""
+        return f"{self.instance!r}{witness}\n{self.violation.why}"
+
+    def _repr_markdown_(self) -> str:
+        parts = [self.instance, self.violation.point, self.violation.inequality]
+        return "\n\n".join(
+            [*(part._repr_latex_() for part in parts if part is not None), markdown_text(self.violation.why)]
+        )
+
+
+def truth(value: object, source: str) -> bool:
+    """Python would take a generator, a list, a text or a number for true. Here only a yes or a no is an answer."""
+    if isinstance(value, bool) or (hasattr(value, "__bool__") and not isinstance(value, Number | Sized | None)):
+        return bool(value)
+    many = isinstance(value, Iterable) and not isinstance(value, str)
+    advice = "; write all(...) or any(...) around it" if many else "; is `return` missing?" * (value is None)
+    raise TypeError(f"{source} must give True or False, not {type(value).__name__}{advice}")
+
+
 def every(outcomes: Iterable[Outcome]) -> Outcome:
     """Like `all`, but it keeps the first violation."""
-    return next((outcome for outcome in outcomes if not outcome), True)
+    return next((outcome for outcome in outcomes if not truth(outcome, "each item of `every`")), True)
 
 
 def for_all(points: Iterable[Point], test: Callable[[Point], object], why: str) -> Outcome:
     """Every point passes the test; `why` describes one that does not."""
-    return every(Violation(why, point) for point in points if not test(point))
+    return every(Violation(why, point) for point in points if not truth(test(point), "the test of `for_all`"))
 
 
 def among(points: PointSet, others: PointSet, why: str) -> Outcome:
@@ -72,11 +102,15 @@ def same_points(first: PointSet, first_is: str, second: PointSet, second_is: str
 def same_value(first: object, first_is: str, second: object, second_is: str) -> Outcome:
     """Two values agree; None stands for an infeasible problem."""
     shown = ["infeasible" if value is None else value for value in (first, second)]
-    return first == second or Violation(f"{first_is} is {shown[0]}, but {second_is} is {shown[1]}.")
+    why = f"{first_is} is {shown[0]}, but {second_is} is {shown[1]}."
+    return truth(first == second, "the comparison of `same_value`") or Violation(why)
 
 
 def at_most(value: Any, value_is: str, bound: Any, bound_is: str) -> Outcome:
-    return value <= bound or Violation(f"{value_is} is {value}, but {bound_is} is {bound}.")
+    if isinstance(value, list | tuple | str):  # the first difference alone would decide
+        raise TypeError(f"`at_most` compares two numbers, not a {type(value).__name__}; use `every` for several")
+    why = f"{value_is} is {value}, but {bound_is} is {bound}."
+    return truth(value <= bound, "the comparison of `at_most`") or Violation(why)
 
 
 def same_polyhedra(first: Polyhedron, first_is: str, second: Polyhedron, second_is: str) -> Outcome:

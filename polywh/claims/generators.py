@@ -150,6 +150,8 @@ RANDOM: dict[str, Generator] = {
         rng, sharp.time_independent(rng, 1)
     ),
     "sharp-vendors": _sharp_vendors,
+    "interlocking": sharp.interlocking,
+    "interlocking-lower-bounds": lambda rng, T: _with_lower_bounds(rng, T, sharp.interlocking(rng, T)),
 }
 BOXES = {"box": ("Us", "Ux", "Uy"), "box-lower-bounds": ("Us", "Ux", "Uy", "Ls", "Lx", "Ly")}
 BOX_VALUES = 3
@@ -176,6 +178,12 @@ def sharper(generators: Sequence[str]) -> list[str]:
     """Generators of sharp bounds with the same structure, so that no instance leaves a claim's subject."""
     counterparts = (sharp.STYLES if name == "general" else [f"sharp-{name}"] for name in generators)
     return list(dict.fromkeys(name for names in counterparts for name in names if name in RANDOM))
+
+
+def interlocking(generators: Sequence[str]) -> list[str]:
+    """The same for bounds with many coincidences at once."""
+    counterparts = ("interlocking" if name == "general" else f"interlocking-{name}" for name in generators)
+    return list(dict.fromkeys(name for name in counterparts if name in RANDOM))
 
 
 def generate(generator: str, index: int, seed: int = 0, max_T: int = 3, min_T: int = 1) -> Instance | None:

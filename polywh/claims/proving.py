@@ -1,18 +1,18 @@
 """`prove`: from a claim's statements, and those of the claims that it uses, to one verdict."""
 
-import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, closing
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from polywh.claims.claim import Claim, declared_beside, installed_claims, select_claims
+from polywh.claims.claim_proofs import ClaimProof, ClaimProofs
+from polywh.claims.evidence import Counterexample
 from polywh.claims.shrinking import shrink
 from polywh.claims.suites import run_suites
-from polywh.claims.verdicts import Counterexample, Result, html_table, run_trial
+from polywh.claims.verdicts import Result, run_trial
 from polywh.errors import InputError, TimeLimitError, UndecidedError, located
-from polywh.proofs.prover import Horizon, Proof, decide, reach
+from polywh.proofs.prover import Horizon, Proof, decide
 from polywh.proofs.statements import Statement
 from polywh.runtime.limits import checkpoint, current, tracked
 from polywh.runtime.user_files import describe_exception
@@ -22,85 +22,6 @@ Attempt = Proof | InputError | UndecidedError
 Uses = dict[Claim, list[Claim]]
 
 _proofs: "WeakKeyDictionary[Statement, dict[object, Proof]]" = WeakKeyDictionary()
-
-
-@dataclass(frozen=True, repr=False)
-class ClaimProof:
-    """proved, refuted, undecided or no-proof. A proof covers `horizon`, "all" or every T up to a number, under the
-    hypotheses of its statements; `restrictions` are those that narrow the instances."""
-
-    claim: Claim
-    verdict: str
-    horizon: Horizon = None
-    proofs: Sequence[Proof] = ()
-    uses: Sequence["ClaimProof"] = ()
-    restrictions: Sequence[str] = ()
-    counterexample: Counterexample | None = None
-    reason: str | None = None
-    error: str | None = None
-
-    @property
-    def is_surprise(self) -> bool:
-        return self.verdict == "refuted" and self.claim.expected == "holds"
-
-    @property
-    def summary(self) -> str:
-        if self.verdict == "proved":
-            return f"proved {reach(self.horizon)}" + f" ({', '.join(self.restrictions)})" * bool(self.restrictions)
-        if self.verdict == "refuted":
-            return "refuted" + (", NOT AS RECORDED" if self.is_surprise else ", as recorded")
-        return "no proof is attached" if self.verdict == "no-proof" else self.verdict
-
-    def with_used(self) -> list["ClaimProof"]:
-        """This result, after all that it rests on."""
-        return [*ClaimProofs(self.uses).with_used(), self]
-
-    def queries(self) -> list[Any]:
-        return [query for proof in self.proofs for query in proof.queries()]
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "id": self.claim.id,
-            "verdict": self.verdict,
-            "horizon": self.horizon,
-            "counterexample": self.counterexample and self.counterexample.to_json(),
-            "expected": self.claim.expected,
-            "uses": [each.claim.id for each in self.uses],
-            "restrictions": list(self.restrictions),
-            "statements": [proof.to_json() for proof in self.proofs],
-            "reason": self.reason,
-            "error": self.error,
-        }
-
-    def __repr__(self) -> str:
-        details = [self.claim.statement, self.error or self.reason, str(self.counterexample or "")]
-        details += [f"It uses {', '.join(each.claim.id for each in self.uses)}."] * bool(self.uses)
-        details += [proof.account() for proof in self.proofs if self.verdict != "refuted"]
-        return f"{self.claim.id}: {self.summary}\n" + textwrap.indent("\n".join(filter(None, details)), "  ")
-
-
-class ClaimProofs(list[ClaimProof]):
-    def __init__(self, proofs: Iterable[ClaimProof] = (), all_needed: bool = True) -> None:
-        super().__init__(proofs)
-        self.all_needed = all_needed
-
-    @property
-    def exit_status(self) -> int:
-        """2 for an error in a statement, 1 for an unexpected verdict, 3 if a claim that was asked for stays open."""
-        is_open = any(each.verdict in ("undecided", *["no-proof"] * self.all_needed) for each in self)
-        return 2 if any(e.error for e in self) else 1 if any(e.is_surprise for e in self) else 3 if is_open else 0
-
-    def with_used(self) -> list[ClaimProof]:
-        return list({each.claim: each for result in self for each in result.with_used()}.values())
-
-    def queries(self) -> list[Any]:
-        return [query for each in self.with_used() for query in each.queries()]
-
-    def __repr__(self) -> str:
-        return "\n".join(f"{each.claim.id}: {each.summary}" for each in self)
-
-    def _repr_html_(self) -> str:
-        return html_table((each.claim, each.summary) for each in self)
 
 
 def dependencies(claims: Sequence[Claim]) -> Uses:

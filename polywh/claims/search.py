@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import count, islice
 
 from polywh.claims.claim import Claim, select_claims
-from polywh.claims.generators import BOXES, interleaved, sharper
+from polywh.claims.generators import BOXES, interleaved, interlocking, sharper
 from polywh.claims.shrinking import shrink
 from polywh.claims.suites import DRAWS_PER_INSTANCE
 from polywh.claims.verdicts import Result, Trial, is_feasible, run_trial
@@ -15,6 +15,8 @@ from polywh.model.instance import Instance
 from polywh.runtime.limits import checkpoint, configured, current, limited, tracked
 
 BUDGET_IN_SUITES = 8
+INTERLOCKING_HORIZONS = (3, 4)
+"""Long enough for several coincidences, and short enough to draw most ways of combining them."""
 LONGER_HORIZONS = (2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16, 24)
 SECONDS_A_HORIZON = 4
 SECONDS_AN_INSTANCE = 2
@@ -82,20 +84,26 @@ def falsify(
     generators: Sequence[str] | None = None,
     max_T: int | None = None,
 ) -> Result:
-    """Try `budget` feasible instances that meet the hypothesis, by default eight times the size of the claim's suite.
-    Stored examples and counterexamples are not used.
+    """Try `budget` feasible instances that meet the hypothesis. Stored examples and counterexamples are not used.
 
-    Unless `generators` are named, half of the instances have sharp bounds. Unless `max_T` is given, up to a third go to
-    horizons beyond the claim's scope; how many depends on the machine's speed, and `horizons` has the counts.
+    The default is eight times the size of the claim's suite, half of them with sharp bounds; and as many again with
+    several coincidences at once, where the scope's bounds are free to have them. Named `generators` replace all that.
+    Unless `max_T` is given, up to a third of the first part go to horizons beyond the claim's scope; how many depends
+    on the machine's speed, and `horizons` has the counts.
     """
     (claim,) = select_claims([claim])
     scope, result = claim.scope, Result(claim)
-    budget = budget or BUDGET_IN_SUITES * scope.count
     groups = [generators] if generators else [scope.generators, sharper(scope.generators)]
-    longer = 0 if max_T or BOXES.keys() & set(groups[0]) else budget // 3
+    tying = [] if generators else interlocking(scope.generators)
+    budget = budget or BUDGET_IN_SUITES * scope.count * (2 if tying else 1)
+    tied = budget // 2 if tying else 0
+    longer = 0 if max_T or BOXES.keys() & set(groups[0]) else (budget - tied) // 3
     draws = _draws(groups, seed, max_T or scope.max_T)
     try:
-        _search(result, draws, budget - longer)
+        _search(result, draws, budget - tied - longer)
+        if tying:
+            shortest, longest = (min(T, max_T or scope.max_T) for T in INTERLOCKING_HORIZONS)
+            _search(result, _draws([tying], seed, longest, shortest), budget - longer)
         if longer and result.instances and not result.is_settled and not result.undecided:
             _search_longer(result, groups[::-1], seed, longer)
         _search(result, draws, budget)

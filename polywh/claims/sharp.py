@@ -10,6 +10,7 @@ Keys = dict[str, Any]
 Generator = Callable[[random.Random, int], Keys]
 
 _RATES = ("Ux", "Uy")
+_FEW_RATES = ((1, 2, 3), (1, 2, 3), (1, 2, 3, 4), (3, 5, 8))
 
 
 def _distinct(rng: random.Random, T: int, low: int, high: int) -> list[int]:
@@ -76,6 +77,27 @@ def coincident(rng: random.Random, T: int) -> Keys:
         (target, t), *sources = rng.sample(places, rng.randint(2, 4))
         target[t] = abs(sum(rng.choice((1, 1, -1)) * rng.choice((1, 1, 1, 2)) * column[u] for column, u in sources))
     return keys | {"s0": columns[0][0]}
+
+
+def _unlike_neighbours(rng: random.Random, T: int) -> list[int]:
+    pool, rates = rng.choice(_FEW_RATES), [0]
+    for _ in range(T):
+        rates.append(rng.choice([rate for rate in pool if rate != rates[-1] or rng.random() < 0.3]))
+    return rates[1:]
+
+
+def interlocking(rng: random.Random, T: int) -> Keys:
+    """Many coincidences at once. The rates are few and small. Most stock bounds, and s0, are what full moves nearby
+    bring from an empty store or from the bound before, or take back to an empty store."""
+    Ux, Uy = (_unlike_neighbours(rng, T) for _ in _RATES)
+    levels: list[int] = []
+    for t in range(T + 1):
+        filled = [sum(Ux[first:t]) for first in range(max(t - 3, 0), t)]
+        emptied = [sum(Uy[t:last]) for last in range(t + 1, min(t + 3, T) + 1)]
+        moved = [levels[-1] + move for move in (0, Ux[t - 1], -Uy[t - 1], Ux[t - 1] - Uy[t - 1])] if t else []
+        tied = [level for level in [*filled, *filled[:-1], *emptied, *emptied[1:], *moved] if level > 0]
+        levels.append(0 if not t and rng.random() < 0.5 else rng.choice([*tied, rng.randint(1, 12)]))
+    return {"s0": levels[0], "Us": levels[1:], "Ux": Ux, "Uy": Uy}
 
 
 STYLES: dict[str, Generator] = {

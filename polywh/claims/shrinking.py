@@ -8,7 +8,8 @@ from math import comb, lcm
 from typing import Any
 
 from polywh.claims.claim import Claim
-from polywh.claims.verdicts import Counterexample, is_feasible, run_trial
+from polywh.claims.evidence import Counterexample
+from polywh.claims.verdicts import is_feasible, run_trial
 from polywh.errors import InputError
 from polywh.model.instance import EFFICIENCIES, Instance
 

@@ -45,7 +45,7 @@ def _drawn(scope: Scope, seed: int) -> Iterator[Instance | None]:
 def _counts_for(claim: Claim, instance: Instance) -> bool | None:
     """Whether the instance is feasible; None if it does not meet the hypothesis."""
     try:
-        return is_feasible(instance, claim.scope.model) if claim.given(instance) else None
+        return is_feasible(instance, claim.scope.model) if claim.applies_to(instance) else None
     except TimeLimitError:
         raise
     except (Exception, SystemExit):

@@ -1,21 +1,18 @@
 """One claim on one instance, and the tally of many such trials."""
 
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from functools import lru_cache
-from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from polywh.claims.claim import Claim
-from polywh.claims.evidence import Violation
+from polywh.claims.claim_proofs import ClaimProof
+from polywh.claims.evidence import Counterexample, Violation, truth
+from polywh.claims.notebooks import html_table, markdown_text
 from polywh.errors import TimeLimitError, UndecidedError
 from polywh.model.instance import Instance
 from polywh.runtime.limits import checkpoint
 from polywh.runtime.user_files import describe_exception
 from polywh.theory.chain import first_impossible_period
-
-if TYPE_CHECKING:
-    from polywh.claims.proving import ClaimProof
 
 
 @dataclass(frozen=True)
@@ -35,15 +32,13 @@ def is_feasible(instance: Instance, model: str) -> bool:
 def run_trial(claim: Claim, instance: Instance) -> Trial:
     """Only a time limit and Ctrl-C get out of here."""
     try:
-        if not claim.given(instance):
+        if not claim.applies_to(instance):
             return Trial("not-applicable")
         outcome: Any = claim.check(instance)
         checkpoint()  # a claim that swallowed the time limit has not been checked
         if isinstance(outcome, Violation):
             return Trial("refuted", outcome)
-        if type(outcome).__name__ not in ("bool", "bool_", "Criticality"):
-            raise TypeError(f"a claim must return True, False or a Violation, not {type(outcome).__name__}")
-        if not outcome:
+        if not truth(outcome, "a claim"):
             return Trial("refuted", Violation("The claim's function returned False."))
         return Trial("holds" if is_feasible(instance, claim.scope.model) else "infeasible")
     except TimeLimitError:
@@ -55,28 +50,6 @@ def run_trial(claim: Claim, instance: Instance) -> Trial:
     except (Exception, SystemExit) as error:
         filename = getattr(getattr(claim.check, "__code__", None), "co_filename", "")
         return Trial("error", message=f"{filename}: {describe_exception(error, filename)}, on {instance!r}")
-
-
-@dataclass(frozen=True)
-class Counterexample:
-    instance: Instance
-    violation: Violation
-
-    def to_json(self) -> dict[str, Any]:
-        return {"instance": self.instance.to_json(), **self.violation.to_json()}
-
-    def __repr__(self) -> str:
-        witness = f"\nwitness: {self.violation.point}" if self.violation.point is not None else ""
-        return f"{self.instance!r}{witness}\n{self.violation.why}"
-
-    def _repr_markdown_(self) -> str:
-        parts = [self.instance, self.violation.point, self.violation.inequality]
-        return "\n\n".join([*(part._repr_latex_() for part in parts if part is not None), _as_text(self.violation.why)])
-
-
-def _as_text(text: str) -> str:
-    """Markdown that shows the text as it is."""
-    return "".join(f"&#{ord(c)};" if c in "<>&*_`[]$\\|" else c for c in text)
 
 
 @dataclass
@@ -93,7 +66,7 @@ class Result:
     reason: str | None = None
     error: str | None = None
     finished: bool = False
-    proof: "ClaimProof | None" = None
+    proof: ClaimProof | None = None
     horizons: dict[int, int] = field(default_factory=dict)  # how many of `instances` have each T
     stopped: str | None = None  # why a search went to no longer horizons
 
@@ -127,12 +100,17 @@ class Result:
     @property
     def is_unexpected(self) -> bool:
         """On the instances, or in general."""
-        return self.is_surprise or bool(self.proof and self.proof.is_surprise)
+        return self.is_surprise or bool(self.proof and (self.proof.is_surprise or self.proof.is_broken))
+
+    @property
+    def is_open(self) -> bool:
+        """An instance reached a limit, or the proof does not get as far as recorded."""
+        return self.verdict == "undecided" or bool(self.proof and self.proof.falls_short)
 
     @property
     def detail(self) -> str:
         """The error, the counterexample, or why the claim or its proof is undecided."""
-        of_proof = self.proof and (self.proof.counterexample or self.proof.reason)
+        of_proof = self.proof and (self.proof.counterexample or self.proof.shortfall)
         return str(self.error or self.counterexample or self.reason or of_proof or "")
 
     @property
@@ -166,9 +144,9 @@ class Result:
             return self.summary
         if self.proved:
             return f"{self.proof.summary}; {self.summary}"
-        return self.summary + {"refuted": "; refuted in general", "undecided": "; proof undecided"}.get(
-            self.proof.verdict, ""
-        )
+        if self.proof.verdict == "refuted":
+            return f"{self.summary}; refuted in general"
+        return f"{self.summary}; {'its proof fails' if self.proof.is_broken else 'proof undecided'}"
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -188,6 +166,7 @@ class Result:
             "erratum": self.claim.erratum and asdict(self.claim.erratum),
             "stopped": self.stopped,
             "proved": self.proved,
+            "trusts": self.proof.trusts if self.proof else [],
             "proof": self.proof and self.proof.to_json(),
         }
 
@@ -195,14 +174,8 @@ class Result:
         return f"{self.claim.id}: {self.standing}\n{self.detail}".rstrip()
 
     def _repr_markdown_(self) -> str:
-        detail = self.counterexample._repr_markdown_() if self.counterexample else _as_text(self.detail)
-        return f"**{_as_text(self.claim.id)}**: {_as_text(self.standing)}\n\n{detail}"
-
-
-def html_table(verdicts: Iterable[tuple[Claim, str]]) -> str:
-    cells = [(claim.id, verdict, claim.statement) for claim, verdict in verdicts]
-    rows = "".join("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in cells)
-    return f"<table><tr><th>claim</th><th>verdict</th><th>statement</th></tr>{rows}</table>"
+        detail = self.counterexample._repr_markdown_() if self.counterexample else markdown_text(self.detail)
+        return f"**{markdown_text(self.claim.id)}**: {markdown_text(self.standing)}\n\n{detail}"
 
 
 class Results(list[Result]):
@@ -211,10 +184,10 @@ class Results(list[Result]):
         """2 for an error in a claim, 1 for an unexpected verdict, 3 if something is undecided, else 0."""
         verdicts = {result.verdict for result in self}
         surprise = any(result.is_unexpected for result in self)
-        return 2 if "error" in verdicts else 1 if surprise else 3 if "undecided" in verdicts else 0
+        return 2 if "error" in verdicts else 1 if surprise else 3 if any(each.is_open for each in self) else 0
 
     def __repr__(self) -> str:
         return "\n".join(map(repr, self))
 
     def _repr_html_(self) -> str:
-        return html_table((result.claim, result.standing) for result in self)
+        return html_table((result.claim.id, result.standing, result.claim.statement) for result in self)

@@ -51,7 +51,7 @@ def _heading(result: Result) -> str | None:
         return None if result.claim.erratum else "Refuted, as recorded"
     if result.verdict in ("undecided", "error"):
         return "Undecided" if result.verdict == "undecided" else "Errors in claims"
-    return "Proof undecided" if result.proof and not result.proved else None
+    return "Proof undecided" if result.is_open else None
 
 
 def verdicts_text(results: Results) -> str:

@@ -81,7 +81,7 @@ def findings(results: Results) -> list[str]:
     lines += _false(results)
     others = {
         "Recorded as false, though true on these instances": [r for r in results if r.caveat and not r.is_surprise],
-        "Undecided": [r for r in results if r.verdict == "undecided"],
+        "Undecided": [r for r in results if r.is_open and not r.is_unexpected],
         "NOT AS RECORDED": [r for r in results if r.is_unexpected],
         "Not checked, because their code failed": [r for r in results if r.verdict == "error"],
     }

@@ -8,7 +8,7 @@ from html import escape
 from pathlib import Path
 
 from polywh import __version__
-from polywh.claims.proving import ClaimProof, ClaimProofs
+from polywh.claims.claim_proofs import ClaimProof, ClaimProofs
 from polywh.claims.verdicts import Result, Results
 from polywh.errors import InputError, UndecidedError
 from polywh.exact import size_text
@@ -135,7 +135,7 @@ def _proof(result: ClaimProof) -> Iterator[str]:
 def _verdicts(results: Results) -> Iterator[str]:
     """What needs attention, what is proved, what only holds on instances, and what is false."""
     ordered = [result for group in by_section(results).values() for result in group]
-    troubled = [r for r in ordered if r.verdict in ("undecided", "error") or r.is_unexpected]
+    troubled = [r for r in ordered if r.verdict == "error" or r.is_open or r.is_unexpected]
     expected = [result for result in ordered if result not in troubled]
     yield f"<ul>{''.join(f'<li>{escape(line)}</li>' for line in findings(results))}</ul><p>{escape(tally(results))}</p>"
     yield from _claims("Undecided, or not as recorded", troubled)

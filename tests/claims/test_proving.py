@@ -1,6 +1,7 @@
 import pytest
 
 import polywh as pw
+from polywh.cli.verdicts import verdicts_text
 
 OWN = '''
 import polywh as pw
@@ -32,7 +33,7 @@ def on_short(instance):
 def on_late(instance):
     return True
 
-@pw.claim("on-samples", proof=row("x <= Ux", uses="theorem-3"))
+@pw.claim("on-samples", proof=row("x <= Ux", uses="lemma-4-repaired"))
 def on_samples(instance):
     return True
 
@@ -81,7 +82,7 @@ def own(polywh, folder):
         ("short", "proved", 2, 0, "proved for T ≤ 2 (equal bounds)"),
         ("on-short", "proved", 2, 0, "proved for T ≤ 2 (equal bounds)"),
         ("on-late", "undecided", None, 3, "it uses late, which is not proved"),
-        ("on-samples", "undecided", None, 3, "it uses theorem-3, which is not proved"),
+        ("on-samples", "undecided", None, 3, "it uses lemma-4-repaired, which is not proved"),
         ("other-subject", "refuted", None, 1, "do not say what the check says"),
         ("too-strong", "undecided", None, 3, "where the check holds"),
         ("bare", "no-proof", None, 3, "no proof is attached"),
@@ -123,3 +124,28 @@ def test_a_claim_that_fails_on_an_instance_takes_its_dependants_proofs_with_it(m
     )
     results = pw.verify(["theorem-1", "theorem-2"], count=3)
     assert [(result.verdict, result.proved) for result in results] == [("refuted", None), ("holds", None)]
+
+
+def bought(bound, **options):
+    return pw.statement(f"sum(x) <= {bound}", model="P1", bounds="equal", **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "text"),
+    [
+        ({"proof": bought("sum(U)"), "proved": "all"}, 0, "proved for every T"),
+        ({"proof": bought("2*U", up_to=2), "proved": 2}, 0, "proved for T ≤ 2"),
+        ({"proof": bought("6*U")}, 1, "its proof fails"),
+        ({"proof": bought("sum(U)", uses="lemma-4-repaired")}, 3, "proof undecided"),
+        ({"proof": bought("sum(U)", up_to=2), "proved": "all"}, 3, "recorded as proved for every T"),
+        ({"proof": bought("2*U", up_to=2), "proved": 3}, 3, "recorded as proved for T ≤ 3"),
+        ({"proved": "all"}, 1, "recorded as proved for every T"),
+    ],
+)
+def test_verify_exits_0_only_while_a_recorded_proof_stands(options, status, text):
+    claim = pw.claim("recorded", **options)(lambda instance: True)
+    results = pw.verify(claim, count=2)
+    shown = verdicts_text(results)
+    assert results.exit_status == status and text in shown
+    assert ("came out as recorded" in shown) == (status == 0)
+    assert pw.verify(claim, count=2, proofs=False).exit_status == 0

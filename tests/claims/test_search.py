@@ -6,7 +6,7 @@ import pytest
 
 import polywh as pw
 from polywh.claims import search
-from polywh.claims.generators import RANDOM, sharper
+from polywh.claims.generators import RANDOM, interlocking, sharper
 
 
 def partial_flows(instance, point, letter):
@@ -44,6 +44,27 @@ def test_the_defaults_refute(name, monkeypatch):
     assert result.verdict == "refuted" and result.counterexample.instance.T >= T
 
 
+COINCIDENCES = {
+    "three purchases fill an empty store": lambda i: (
+        i.s0 == 0 and len({0, *i.Ux[:3]}) == 4 and i.Us[2] == sum(i.Ux[:3]) and i.Us[1] >= sum(i.Ux[:2])
+    ),
+    "two purchases fill it, and one sale empties it": lambda i: (
+        i.s0 == 0 < i.Ux[0] != i.Ux[1] > 0 and i.Us[1] == i.Ux[0] + i.Ux[1] == i.Uy[2]
+    ),
+    "it starts full, and two later sales empty it": lambda i: (
+        i.s0 == i.Us[0] == i.Uy[1] + i.Uy[2] and 0 < i.Uy[1] != i.Uy[2] > 0
+    ),
+}
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("name", COINCIDENCES)
+def test_several_coincidences_are_drawn_at_once(name, seed, monkeypatch):
+    monkeypatch.setattr(search, "shrink", lambda claim, found: ())
+    never = pw.claim("never")(lambda i: i.T < 3 or not COINCIDENCES[name](i))
+    assert pw.falsify(never, seed, max_T=3).verdict == "refuted"
+
+
 def test_a_counterexample_with_extreme_ratios_is_shrunk():
     found = pw.falsify(pw.claim("tiny")(CONJECTURES["no tiny purchase"][0])).counterexample.instance
     assert (found.T, found.Us[0], found.Ux[0]) == (1, 1, 101)
@@ -51,9 +72,9 @@ def test_a_counterexample_with_extreme_ratios_is_shrunk():
 
 def test_it_says_which_horizons_it_tried(polywh, folder):
     (folder / "own.py").write_text("import polywh as pw\n@pw.claim\ndef cheap(i): return ([True] * 6)[i.T - 1]")
-    run = polywh("falsify", "cheap", "--claims", "own.py", "--budget", 90, "--json")
-    assert (run.status, run.json["instances"], list(run.json["horizons"])) == (0, 90, list("123456"))
-    text = polywh("falsify", "cheap", "--claims", "own.py", "--budget", 90).out
+    run = polywh("falsify", "cheap", "--claims", "own.py", "--budget", 180, "--json")
+    assert (run.status, run.json["instances"], list(run.json["horizons"])) == (0, 180, list("123456"))
+    text = polywh("falsify", "cheap", "--claims", "own.py", "--budget", 180).out
     assert "3 at T = 6" in text and "at T = 7 the claim raised an error" in text
     assert polywh("falsify", "cheap", "--claims", "own.py", "--max-T", 2, "--json").json["max_T"] == 2
 
@@ -64,7 +85,7 @@ def test_sharp_instances_keep_the_structure_of_the_scope():
     assert (result.verdict, result.max_T) == ("holds", 24)
 
 
-@pytest.mark.parametrize("name", sharper(list(RANDOM)))
+@pytest.mark.parametrize("name", [*sharper(list(RANDOM)), *interlocking(list(RANDOM))])
 def test_each_sharp_generator_gives_feasible_instances_at_any_horizon(name):
     for T in (1, 2, 9):
         instances = [pw.generate(name, index, max_T=T, min_T=T) for index in range(40)]

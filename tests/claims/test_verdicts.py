@@ -1,6 +1,7 @@
 import json
 import time
 
+import numpy as np
 import pytest
 
 import polywh as pw
@@ -29,6 +30,30 @@ ONE = Instance(T=1, Us=1)
 def test_a_claim_that_raises_or_returns_no_answer_is_an_error(check):
     results = pw.verify(pw.claim("odd")(check), ONE)
     assert (results[0].verdict, results.exit_status) == ("error", 2)
+
+
+@pytest.mark.parametrize("answer", [lambda: (False for _ in "x"), lambda: [False], lambda: "no", lambda: 1, list])
+@pytest.mark.parametrize("place", ["result", "given", "for_all", "every"])
+def test_only_a_truth_value_is_taken_for_true(place, answer):
+    checks = {
+        "result": lambda i: answer(),
+        "for_all": lambda i: pw.for_all(pw.reference_vertices(i), lambda point: answer(), "It fails."),
+        "every": lambda i: pw.every([True, answer()]),
+    }
+    given = (lambda i: answer()) if place == "given" else (lambda i: True)
+    claim = pw.claim("odd", given=given)(checks.get(place, lambda i: True))
+    for result in (pw.verify(claim)[0], pw.falsify(claim)):
+        assert result.verdict == "error" and "must give True or False" in result.error
+        assert ("all(...)" in result.error) == (not isinstance(answer(), str | int))
+
+
+def test_numpys_truth_values_count_and_its_arrays_do_not():
+    assert pw.every([np.all([True])]) is True and not pw.every([np.all([False])])
+    for compare in (pw.at_most, pw.same_value):
+        with pytest.raises(TypeError, match="all"):
+            compare(np.array([1]), "one", np.array([1]), "other")
+    with pytest.raises(TypeError, match="two numbers"):
+        pw.at_most([1, 9], "the sales", [2, 0], "their bounds")
 
 
 def test_a_limit_gives_undecided_even_when_other_instances_hold():

@@ -14,7 +14,7 @@ from polywh.cli.arguments.common import (
 _GENERATORS = (
     "general, equal, time-independent, lattice, degenerate, wide, lower-bounds, time-independent-lower-bounds, "
     "vendors, convex, mixed, mixed-convex; the sharp fast, sparse, extreme, roomy, coincident, no-ties, "
-    "sharp-equal, sharp-vendors and so on; or the exhaustive box and box-lower-bounds; may be repeated "
+    "interlocking, sharp-equal, sharp-vendors and so on; or the exhaustive box and box-lower-bounds; may be repeated "
     "(default: the claim's own)"
 )
 
@@ -49,7 +49,7 @@ def add_commands(command: Command) -> None:
     falsify = command("checking:falsify", "search for a counterexample to a claim, and shrink it", "lemma-4 --seed 3")
     falsify.add_argument("claim", metavar="CLAIM", help="a claim's id; `polywh verify --list` shows them")
     falsify.add_argument(
-        "--budget", type=count, metavar="N", help="instances to try (default: eight times the claim's suite)"
+        "--budget", type=count, metavar="N", help="instances to try (default: 8 or 16 times the claim's suite)"
     )
     add_certificate(falsify, " (default: CLAIM-counterexample.json, numbered if that exists)")
 
