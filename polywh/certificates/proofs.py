@@ -19,7 +19,7 @@ from polywh.proofs.conditions import Condition, confirming_queries
 from polywh.proofs.inequalities import RowProof, row_horizon
 from polywh.proofs.invariants import Invariant
 from polywh.proofs.obligations import Example, Query, Run, replay, values_of
-from polywh.proofs.prover import MAX_UNROLLED, Horizon, Proof, effort, reach
+from polywh.proofs.prover import MAX_UNROLLED, Horizon, Proof, effort, reach, within_coverage
 from polywh.proofs.reading import statement
 from polywh.proofs.solvers import objection, solver_versions
 from polywh.proofs.statements import OWN, Statement, System
@@ -78,34 +78,49 @@ def _covers(horizon: Any, needed: Any) -> bool:
     return horizon == "all" or (needed != "all" and horizon >= needed)
 
 
-def _check_proved(stated: Statement, data: Data, only_T: bool = False) -> Horizon:
+def _check_wording(proof: Proof, data: Data) -> Iterator[str]:
+    """A certificate without `trusts` is of a release that listed fewer hypotheses. The setting must still agree."""
+    stored, rebuilt = str(data["hypotheses"]), proof.hypotheses
+    compared = None if "trusts" in data else 3
+    require(stored.split(", ")[:compared] == rebuilt.split(", ")[:compared], f"it has other hypotheses: {rebuilt}")
+    require(data.get("trusts", proof.trusts) == proof.trusts, "it takes other facts on trust")
+    if proof.trusts:
+        yield f"that takes on trust: {', '.join(proof.trusts)}"
+
+
+def _check_proved(stated: Statement, data: Data, only_T: bool = False) -> Proof:
     system, horizon = stated.system, data["horizon"]
     require(data["verdict"] == "proved" and (horizon == "all" or type(horizon) is int), "a statement is not proved")
     T, _ = _replayed(system, data["witness"])
     require(horizon == T if only_T else _covers(horizon, T), "the run that meets the hypotheses has another horizon")
-    proof = Proof(stated.text, stated.hypotheses, system, horizon=horizon, only_T=only_T)
+    proof = Proof(stated.text, stated.hypotheses_at(T if only_T else None), system, "proved", horizon, only_T)
     if data["invariant"] is not None:
         proof = replace(proof, invariant=Invariant(system, formula(from_tree(data["invariant"], system.shared))))
     else:
         require(horizon != "all", "a proof for every T needs an invariant")
         require_size(horizon, MAX_UNROLLED, "{} periods are to be unrolled", "check the certificate's horizon")
     _confirm(proof.obligations())
-    return horizon
+    proof = within_coverage(proof, stated.first_T)
+    require(proof.verdict == "proved", str(proof.reason))
+    return proof
 
 
 def _check_row(data: Data) -> Iterator[str]:
     text, given = str(data["statement"]), list(map(str, data["given"]))
     stated = statement(text, model=str(data["model"]), bounds=data["bounds"], given=given)
     T = row_horizon(text, given, data["T"])
-    hypotheses = stated.hypotheses_at(T)
-    require(data["hypotheses"] == hypotheses, f"its options give other hypotheses: {hypotheses}")
+    proof = Proof(text, stated.hypotheses_at(T), stated.system)
     if data["verdict"] == "refuted":
         length, holds = _replayed(stated.system, data["counterexample"])
         require(not holds and T in (None, length), "the counterexample satisfies the row, or has another horizon")
-        yield f"{text} fails on a feasible plan with T = {length} ({hypotheses})"
+        yield f"{text} fails on a feasible plan with T = {length} ({proof.hypotheses})"
     else:
-        require(data["horizon"] == (T or "all"), "it is proved for another horizon than the row speaks of")
-        yield f"{text} holds {reach(_check_proved(stated, data, bool(T)), bool(T))} ({hypotheses}), by z3 and cvc5"
+        proof = _check_proved(stated, data, bool(T))
+        require(
+            proof.horizon == (T or proof.longest or "all"), "it is proved for another horizon than the row speaks of"
+        )
+        yield f"{text} holds {reach(proof.horizon, bool(T))} ({proof.hypotheses}), by z3 and cvc5"
+    yield from _check_wording(proof, data)
     if data["condition"] is not None:
         require(T is not None and data["verdict"] == "refuted", "only a row that is refuted at one T has a condition")
         run = Run(stated.system, length)
@@ -115,15 +130,17 @@ def _check_row(data: Data) -> Iterator[str]:
 
 
 def _check_claim(claim: Claim, data: Data, earlier: Mapping[Claim, Horizon]) -> Iterator[str]:
-    written = [(each["statement"], each["hypotheses"]) for each in data["statements"]]
-    require(written == [(s.text, s.hypotheses) for s in claim.proof] != [], f"{claim.id} has other statements")
+    written = [each["statement"] for each in data["statements"]]
+    require(written == [each.text for each in claim.proof] != [], f"{claim.id} has other statements")
     require(claim.expected == "holds", f"{claim.id} is recorded as false")
     for used in dependencies([claim])[claim]:
         require(used in earlier and _covers(earlier[used], data["horizon"]), f"{claim.id} needs a proof of {used.id}")
     for stated, evidence in zip(claim.proof, data["statements"]):
-        horizon = _check_proved(stated, evidence)
-        require(_covers(horizon, data["horizon"]), f"a statement of {claim.id} is proved {reach(horizon)} only")
-        yield f"{claim.id}, {reach(horizon)}, by z3 and cvc5: {stated}"
+        proof = _check_proved(stated, evidence)
+        where = reach(proof.horizon)
+        require(_covers(proof.horizon, data["horizon"]), f"a statement of {claim.id} is proved {where} only")
+        yield f"{claim.id}, {where}, by z3 and cvc5: {proof.text} [{proof.hypotheses}]"
+        yield from _check_wording(proof, evidence)
 
 
 def check_proof(data: Data, claims: Sequence[Claim]) -> Iterator[str]:

@@ -14,6 +14,7 @@ from polywh.cli.output import Answer, columns, note
 from polywh.errors import InputError
 from polywh.formats.files import write_text
 from polywh.model.models import as_model
+from polywh.proofs.facts import known_facts, on_trust
 from polywh.proofs.inequalities import RowProof, prove_row
 from polywh.proofs.obligations import smt_script
 from polywh.reports.proofs import proofs_latex
@@ -47,12 +48,14 @@ def _claims_text(results: ClaimProofs) -> str:
     rows = [[e.claim.section, e.claim.id, e.summary, ", ".join(used.claim.id for used in e.uses)] for e in listed]
     parts = [columns([["section", "claim", "verdict", "uses"], *rows], right=False)]
     parts += [repr(each) for each in results if each.is_surprise or each.verdict == "undecided"]
-    closing = [
-        "Proofs hold for all real bounds, without losses; z3 and cvc5 confirmed each. Name a claim for its invariants."
-    ]
+    proved = [each for each in results.with_used() if each.verdict == "proved"]
+    closing = on_trust(known_facts(name for each in proved for proof in each.proofs for name in proof.trusts))
+    closing += ["z3 and cvc5 confirmed each proof. Name a claim for all its hypotheses, and its invariants."] * bool(
+        proved
+    )
     if unlisted := len(results) - len(listed):
         closing.append(f"{unlisted} more claims have no proof; `polywh verify` checks them on instances.")
-    return "\n\n".join([*parts, "\n".join(closing[not any(each.verdict == "proved" for each in results) :])]).strip()
+    return "\n\n".join([*parts, "\n".join(closing)]).strip()
 
 
 def _certify(result: RowProof | ClaimProofs, path: str) -> None:

@@ -105,7 +105,7 @@ def prove_row(
     proof = decide(stated, T, max_T)
     options = {"model": str(as_model(model)), "T": T, "bounds": bounds, "given": hypotheses, "when": when}
     result = RowProof(**{each.name: getattr(proof, each.name) for each in fields(Proof)}, options=options)
-    if result and T is None and result.horizon != "all":
+    if result and T is None and result.horizon not in ("all", result.longest):
         return replace(result, verdict="undecided")
     if not when or T is None or result.verdict == "undecided":
         return result

@@ -7,7 +7,7 @@ from typing import Any
 from polywh.exact import Rational
 from polywh.model.formulations import formulation
 from polywh.model.instance import Instance
-from polywh.model.models import is_indicator, variable_names
+from polywh.model.models import meanings, variable_names
 from polywh.polyhedra.points import Point
 from polywh.proofs.rows import instance_with, is_parameter
 from polywh.proofs.statements import OWN, System
@@ -61,10 +61,6 @@ def _starts(system: System) -> dict[str, Any]:
     return {name: each.start for name, each in system.state.items()}
 
 
-def _afters(system: System) -> dict[str, Any]:
-    return {name: each.after for name, each in system.state.items()}
-
-
 def _signs(system: System) -> Formula:
     """What a period says of the constants alone, and so holds from the start."""
     return all_of(part for part in system.step.parts("and") if part.names.keys() <= set(system.setting.constants))
@@ -75,7 +71,7 @@ def induction(system: System, invariant: Formula) -> list[Query]:
     period = invariant & system.step
     return [
         Query("start: the invariant holds before period 1", _signs(system) & ~invariant.at(_starts(system))),
-        Query("step: a period keeps the invariant", period & ~invariant.at(_afters(system))),
+        Query("step: a period keeps the invariant", period & ~invariant.at(system.afters)),
         Query("end: a last period gives the conclusion", period & system.premise & ~system.conclusion),
     ]
 
@@ -89,7 +85,7 @@ def horn_clauses(system: System) -> str:
     failure = system.step & system.premise & ~system.conclusion
     clauses = [
         (_signs(system).smt, invariant(_starts(system))),
-        (f"(and {invariant({})} {system.step.smt})", invariant(_afters(system))),
+        (f"(and {invariant({})} {system.step.smt})", invariant(system.afters)),
         (f"(and {invariant({})} {failure.smt})", "false"),
     ]
     lines = [SMT_DEFINITIONS, f"(declare-fun invariant ({' '.join(system.shared.values())}) Bool)"]
@@ -113,14 +109,15 @@ class Run:
         constants = {name: known.get(name, named(name)) for name in system.setting.constants}
         state, parts = {name: start.at(constants) for name, start in _starts(system).items()}, []
         self.T, self.names = T, names_in(constants.values())
+        self.periods: list[dict[str, Any]] = []  # what stands for each name of the system
         for t in range(1, T + 1):
             own = {
                 name: known.get(indexed(name, t), named(indexed(name, t), sort)) for name, sort in system.own.items()
             }
             self.names |= names_in(own.values())
-            here = constants | state | own
+            self.periods.append(here := constants | state | own)
             parts.append(system.step.at(here))
-            for name, after in _afters(system).items() if t < T else ():
+            for name, after in system.afters.items() if t < T else ():
                 state[name] = value = after.at(here)
                 if len(value.names) > 1:  # named, so that the formula does not double with each period
                     state[name] = named(indexed(name, t), system.shared[name])
@@ -165,7 +162,8 @@ def example(system: System, T: int, found: Values) -> Example:
             for t in range(1, T + 1)
         ]
 
-    instance = instance_with(values["s0"], {n: column(each) for n, each in setting.parameters.items()}, setting.vendors)
+    columns = {name: column(each) for name, each in setting.parameters.items()}
+    instance = instance_with(values["s0"], columns, setting.vendors, setting.losses)
     return Example(
         instance, Point({name: values[name] + 0 for name in variable_names(instance, setting.model)}), values
     )
@@ -173,7 +171,8 @@ def example(system: System, T: int, found: Values) -> Example:
 
 def values_of(system: System, instance: Instance, point: Mapping[str, Rational]) -> Values | None:
     """The inverse of `example`, without the choices; None if the instance is outside the statement's setting."""
-    if len(instance.vendors) != system.setting.vendors or instance.has_losses:
+    losses = instance.charge_efficiency, instance.discharge_efficiency
+    if len(instance.vendors) != system.setting.vendors or losses != system.setting.losses:
         return None
     values: Values = {"s0": instance.s0}
     for key, symbol in system.setting.parameters.items():
@@ -183,9 +182,10 @@ def values_of(system: System, instance: Instance, point: Mapping[str, Rational])
             names = [name if name in system.shared else indexed(name, t) for name in symbol.names]
             if (values.setdefault(names[0], number) if names else 0) != number:
                 return None
-    if any(is_indicator(name) and value not in (0, 1) for name, value in point.items()):
+    flags = {name for name, each in meanings(instance, system.setting.model).items() if each.is_indicator}
+    if any(point[name] not in (0, 1) for name in flags):
         return None
-    return values | {name: value == 1 if is_indicator(name) else value for name, value in point.items()}
+    return values | {name: value == 1 if name in flags else value for name, value in point.items()}
 
 
 def replay(system: System, found: Example) -> bool | None:

@@ -10,6 +10,8 @@ from typing import Any
 
 from polywh.errors import InputError
 from polywh.proofs import solvers
+from polywh.proofs.coverage import coverage
+from polywh.proofs.facts import on_trust
 from polywh.proofs.invariants import Invariant
 from polywh.proofs.obligations import Example, Query, Run, Values, example, induction, replay
 from polywh.proofs.statements import Statement, System
@@ -29,7 +31,7 @@ Horizon = int | str | None
 
 
 def effort() -> int:
-    return max(STEPS, current().max_size or 0)
+    return max(STEPS, int(current().max_size or 0))
 
 
 def reach(horizon: Horizon, only: bool = False) -> str:
@@ -40,7 +42,8 @@ def reach(horizon: Horizon, only: bool = False) -> str:
 class Proof:
     """What became of one statement: proved, refuted or undecided.
 
-    `horizon` is "all", or the T up to which it is proved; with `only_T`, that T alone. `witness` meets the hypotheses.
+    `horizon` is "all", or the T up to which it is proved; with `only_T`, that T alone. `witness` meets the hypotheses,
+    and no run that does is longer than `longest`.
     """
 
     text: str
@@ -53,6 +56,12 @@ class Proof:
     witness: Example | None = None
     counterexample: Example | None = None
     reason: str | None = None
+    longest: int | None = None
+
+    @property
+    def trusts(self) -> list[str]:
+        """The textbook facts that it rests on, by their names in `FACTS`."""
+        return list(self.system.trusts)
 
     def obligations(self) -> list[Query]:
         """The queries that both solvers found impossible."""
@@ -82,7 +91,7 @@ class Proof:
 
     def account(self, *more: str) -> str:
         """The statement, what became of it, and its invariant."""
-        lines = [self.text, self.outcome, f"Hypotheses: {self.hypotheses}.", *more]
+        lines = [self.text, self.outcome, f"Hypotheses: {self.hypotheses}.", *on_trust(self.trusts), *more]
         if self.invariant:
             lines += ["Invariant, at the start and after each period t:", textwrap.indent(str(self.invariant), "  ")]
         return "\n".join(lines)
@@ -94,6 +103,7 @@ class Proof:
         return {
             "statement": self.text,
             "hypotheses": self.hypotheses,
+            "trusts": self.trusts,
             "verdict": self.verdict,
             "horizon": self.horizon,
             "invariant": self.invariant and str(self.invariant),
@@ -193,11 +203,28 @@ def _refuted_later(proof: Proof, cleared: int) -> Proof | None:
     return found
 
 
+def within_coverage(proof: Proof, first_T: int) -> Proof:
+    """What is true of all runs, cut down to what it says of those that exist."""
+    if proof.horizon is None:
+        return proof
+    found = isolated(coverage, proof.system, first_T, proof.horizon, proof.only_T, effort())
+    proof = replace(proof, hypotheses="; ".join(filter(None, [proof.hypotheses, found.remark])), longest=found.longest)
+    if found.unmet:
+        return replace(proof, verdict="undecided", horizon=None, invariant=None, reason=found.unmet)
+    if found.longest and (isinstance(proof.horizon, str) or found.longest <= (proof.horizon or 0)):
+        return replace(proof, horizon=found.longest)
+    return proof
+
+
 def decide(statement: Statement, T: int | None = None, max_T: int | None = None) -> Proof:
     """For every horizon, or for T alone. Where induction fails, horizons up to `max_T` are unrolled.
 
     A statement that is proved only up to some horizon has the verdict "proved" with that horizon.
     """
+    return within_coverage(_on_all_runs(statement, T, max_T), statement.first_T)
+
+
+def _on_all_runs(statement: Statement, T: int | None, max_T: int | None) -> Proof:
     proof = Proof(statement.text, statement.hypotheses_at(T), statement.system, only_T=T is not None)
     first_T = statement.first_T
     last = T or max_T or statement.up_to or max(UNROLLED, first_T)

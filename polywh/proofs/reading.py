@@ -7,10 +7,12 @@ from functools import partial
 from typing import Any
 
 from polywh.errors import InputError, located, unknown
+from polywh.exact import rational
 from polywh.model.models import Model, as_model, is_indicator
+from polywh.proofs.facts import known_facts
 from polywh.proofs.former_parsing import Call, Tree, parse_relation, parse_sides, quoted
 from polywh.proofs.rows import OPENING
-from polywh.proofs.statements import Period, Setting, Statement, described
+from polywh.proofs.statements import EVERY_PERIOD, Period, Setting, Statement, described
 from polywh.proofs.terms import OPERATORS, Atom, Formula, Term, cases, count, maximum, minimum, named, term, total
 
 MAX_POWER = 4
@@ -130,6 +132,7 @@ class _Reader:
             if periods_named([text]) and varying:
                 raise InputError(f"{varying[0]} may be every period's or the last period's here; give it an index")
         (self.period.assumed_at_end if periods_named([text]) else self.period.assumed).append(condition)
+        self.period.given.append(text + EVERY_PERIOD * bool(varying))
         for name in self.period.setting.constants:
             if condition.operator == "=" and list(condition.names) == [name] and condition.is_linear:
                 self._fix(name, condition.arguments[0])
@@ -160,6 +163,7 @@ def _assumed(given: Sequence[str], period: Period, named_periods: Sequence[int])
 
 def _with_hypotheses(function: Callable[[Period], object], given: Sequence[str], period: Period) -> object:
     _assumed(given, period, periods_named(given))
+    period.is_function, period.read = True, set(period.state)
     return function(period)
 
 
@@ -175,6 +179,9 @@ def statement(
     feasible: bool = True,
     up_to: int | None = None,
     uses: Any = (),
+    trusts: str | Sequence[str] = (),
+    charge_efficiency: object = 1,
+    discharge_efficiency: object = 1,
 ) -> Any:
     """A statement on every plan of `model`: the text of a row, or, as a decorator, a function of a `Period`.
 
@@ -183,12 +190,16 @@ def statement(
 
     Lower bounds are 0 unless the model is P4 or `lower_bounds` is set. `given` are hypotheses, as text. Without
     `feasible`, the model's rows are not assumed. With `up_to`, no invariant is sought and T runs to that horizon.
-    `uses` names the claims that must be proved too.
+    `uses` names the claims that must be proved too, and `trusts` the textbook facts that the argument takes.
     """
     chosen = as_model(model)
-    setting = Setting(chosen, bounds, chosen.problem == "IP4" if lower_bounds is None else lower_bounds, vendors)
+    lower_bounds = chosen.problem == "IP4" if lower_bounds is None else lower_bounds
+    setting = Setting(
+        chosen, bounds, lower_bounds, vendors, (rational(charge_efficiency), rational(discharge_efficiency))
+    )
     hypotheses = (given,) if isinstance(given, str) else tuple(given)
-    options = hypotheses, feasible, up_to, tuple(uses) if isinstance(uses, list | tuple) else (uses,)
+    used = tuple(uses) if isinstance(uses, list | tuple) else (uses,)
+    options = hypotheses, feasible, up_to, used, known_facts(trusts)
 
     def first_T(*texts: str) -> int:
         return max(periods_named(texts), default=1)

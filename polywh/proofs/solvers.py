@@ -1,6 +1,6 @@
 """z3 and cvc5. Each function here is meant to run in a helper process.
 
-Effort is counted in the solvers' own steps, not in seconds, so a verdict does not depend on the machine's load.
+Effort is counted in the solvers' own steps, not in seconds, so a verdict seldom depends on the machine's load.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -20,6 +20,7 @@ from polywh.proofs.terms import OPERATORS, SMT_DEFINITIONS, Formula, all_of, any
 
 _BACKSTOP_STEPS_PER_MS = 100
 """Parts of nonlinear arithmetic count no steps, so a generous time limit stands behind the count."""
+_LARGEST_LIMIT = 2**32 - 1
 _KEEP_THE_INVARIANT = dict.fromkeys(("xform.inline_linear", "xform.inline_eager", "xform.slice"), False)
 _SEARCHES: list[dict[str, Any]] = [{}, {"spacer.global": True}, {"spacer.iuc.arith": 2, "spacer.random_seed": 1}]
 
@@ -38,7 +39,9 @@ class Z3:
 
     def solver(self, text: str, logic: str | None = None) -> Any:
         solver = self.api.SolverFor(logic, ctx=self.context) if logic else self.api.Solver(ctx=self.context)
-        solver.set(rlimit=min(self.steps, 2**32 - 1), timeout=min(self.steps // _BACKSTOP_STEPS_PER_MS, 2**32 - 1))
+        solver.set(
+            rlimit=min(self.steps, _LARGEST_LIMIT), timeout=min(self.steps // _BACKSTOP_STEPS_PER_MS, _LARGEST_LIMIT)
+        )
         solver.from_string(text)
         return solver
 
@@ -108,8 +111,8 @@ def ask_cvc5(query: Query, steps: int) -> str:
     import cvc5
 
     solver = cvc5.Solver(cvc5.TermManager())
-    solver.setOption("rlimit-per", str(steps // 10))  # one of its steps takes about as long as ten of z3's
-    solver.setOption("tlimit-per", str(steps // _BACKSTOP_STEPS_PER_MS))
+    solver.setOption("rlimit-per", str(min(steps // 10, _LARGEST_LIMIT)))  # a step takes about as long as ten of z3's
+    solver.setOption("tlimit-per", str(min(steps // _BACKSTOP_STEPS_PER_MS, _LARGEST_LIMIT)))
     parser = cvc5.InputParser(solver)
     parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, query.smt, "query")
     while not (command := parser.nextCommand()).isNull():

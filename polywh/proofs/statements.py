@@ -8,15 +8,19 @@ from functools import cached_property
 from typing import Any
 
 from polywh.errors import InputError, unknown
-from polywh.model.models import Model, as_model, is_indicator
+from polywh.model.instance import EFFICIENCIES
+from polywh.model.models import Model, as_model
+from polywh.proofs.facts import OF_VERTICES, known_facts
+from polywh.proofs.premises import Premise, premises_of
 from polywh.proofs.printing import Printer
-from polywh.proofs.rows import OPENING, bound_names, is_parameter, period_rows
+from polywh.proofs.rows import OPENING, Losses, PeriodRows, bound_names, is_parameter, period_rows
 from polywh.proofs.terms import (
     TRUE,
     Formula,
     Term,
     all_of,
     any_of,
+    cases,
     count,
     expression,
     formula,
@@ -27,24 +31,41 @@ from polywh.proofs.terms import (
 )
 
 BOUNDS = ("varying", "steady", "equal")
+EVERY_PERIOD = " in every period"
 OWN = "$"
 """In front of each name that a statement chooses, so that it meets neither the model's names nor SMT-LIB's."""
 
 
 @dataclass(frozen=True)
 class Setting:
-    """The instances and plans that a statement speaks of. Bounds are any non-negative reals; there are no losses."""
+    """The instances and plans that a statement speaks of. Bounds are any non-negative reals; losses are numbers."""
 
     model: Model
     bounds: str = "varying"
     lower_bounds: bool = False
     vendors: int = 1
+    losses: Losses = (1, 1)
 
     def __post_init__(self) -> None:
         if self.bounds not in BOUNDS:
             raise unknown("kind of bounds", self.bounds, BOUNDS)
         if self.vendors < 1:
             raise InputError(f"vendors must be at least 1, not {self.vendors}")
+        for name, value in zip(EFFICIENCIES, self.losses):
+            if not 0 < value <= 1:
+                raise InputError(f"{name} must be above 0 and at most 1, not {value}")
+
+    def rows(self, model: Model | None = None) -> PeriodRows:
+        return period_rows(model or self.model, self.vendors, self.losses)
+
+    @cached_property
+    def variables(self) -> dict[str, str]:
+        """Those of a period, with their sorts."""
+        return {name: "Bool" if name in self.rows().indicators else "Real" for name in self.rows().variables}
+
+    @property
+    def efficiencies(self) -> list[str]:
+        return [f"{name} = {value}" for name, value in zip(EFFICIENCIES, self.losses) if value != 1]
 
     @cached_property
     def parameters(self) -> dict[str, Term]:
@@ -64,7 +85,10 @@ class Setting:
 
     def __str__(self) -> str:
         vendors = "one vendor" if self.vendors == 1 else f"{self.vendors} vendors"
-        return f"{self.bounds} bounds, {vendors}, {'any' if self.lower_bounds else 'no'} lower bounds, no losses"
+        lower = "no" if not self.lower_bounds else "any" if self.bounds == "varying" else "any steady"
+        return ", ".join(
+            [f"{self.bounds} bounds", vendors, f"{lower} lower bounds", *(self.efficiencies or ["no losses"])]
+        )
 
 
 @dataclass
@@ -82,17 +106,24 @@ class Period:
 
     It has the model's variables `x`, `y`, `s`, `w`, `z` and `v`, the stock `opening` before the period, the bounds
     `Us`, `Ux`, `Uy`, `Ls`, `Lx` and `Ly`, and `s0`; with equal bounds also `U`. Vendor 2 has `x_2`, `Ux_2` and so on.
+    `charge_efficiency` and `discharge_efficiency` are numbers.
     """
 
     def __init__(self, setting: Setting, feasible: bool = True) -> None:
         self.setting, self._feasible = setting, feasible
-        variables = period_rows(setting.model, setting.vendors).variables
-        self.values = {name: count(named(name, "Bool")) if is_indicator(name) else named(name) for name in variables}
+        self.charge_efficiency, self.discharge_efficiency = setting.losses
+        self.values = {
+            n: count(named(n, sort)) if sort == "Bool" else named(n) for n, sort in setting.variables.items()
+        }
         self.values |= setting.parameters | {name: named(name) for name in (OPENING, *setting.constants)}
         self.state = {OPENING: Carried(named("s0"), named("s"))}
         self.assumed: list[Formula] = []
         self.assumed_at_end: list[Formula] = []
-        self.narrowing: list[Formula] = []
+        self.noted: list[tuple[Formula, str]] = []  # the function's own hypotheses, and the periods that they cover
+        self.trusts: list[str] = []
+        self.given: list[str] = []
+        self.read: set[str] = set()
+        self.is_function = False
         self.suggested = [named(OPENING) >= 0]
 
     def __getattr__(self, name: str) -> Term:
@@ -102,19 +133,17 @@ class Period:
             raise unknown("name", name, self.values)
         return self.values[name]
 
-    def _noted(self, conditions: Sequence[object]) -> Sequence[Formula]:
-        """What speaks of the bounds alone narrows the instances, and is shown with every verdict."""
-        parts = all_of(conditions).parts("and")
-        self.narrowing += [part for part in parts if part.names and all(map(is_parameter, part.names))]
-        return parts
+    def _noted(self, conditions: Sequence[object], periods: str) -> Sequence[Formula]:
+        self.noted += [(formula(each), periods) for each in conditions]
+        return all_of(conditions).parts("and")
 
     def assume(self, *conditions: object) -> None:
         """A hypothesis on every period."""
-        self.assumed += self._noted(conditions)
+        self.assumed += self._noted(conditions, EVERY_PERIOD)
 
     def assume_at_end(self, *conditions: object) -> None:
         """A hypothesis on the last period, and so on whatever is carried to it."""
-        self.assumed_at_end += self._noted(conditions)
+        self.assumed_at_end += self._noted(conditions, " in the last period")
 
     def suggest(self, *conditions: object) -> None:
         """An invariant, on `opening` and the recalled values, to try where z3 finds none. It is not assumed."""
@@ -125,6 +154,8 @@ class Period:
 
     def choose(self, name: str, kind: type = float) -> Any:
         """Any real number, or with `bool` any truth value, anew in each period. The statement must hold for all."""
+        if kind not in (float, bool):
+            raise InputError(f"{name!r} can be chosen as a float, which is any real number, or as a bool")
         return named(f"{_own(name)}.chosen", "Bool" if kind is bool else "Real")
 
     def recall(self, name: str, start: object, meaning: str = "") -> Any:
@@ -146,7 +177,7 @@ class Period:
         if carried.after is not None and carried.after.smt != kept.smt:
             raise InputError(f"{name!r} is kept with two different values; give each its own name")
         carried.after = kept
-        return kept
+        return kept.written_as("kept", kept, _own(name)) if isinstance(kept, Formula) else kept
 
     def total(self, name: str, summand: object) -> Term:
         """The sum over this period and all before it."""
@@ -160,10 +191,14 @@ class Period:
 
     def satisfies(self, model: str | Model, **changes: object) -> Formula:
         """This period meets the constraints of a model, if need be with other values for some variables or bounds."""
-        rows = period_rows(as_model(model), self.setting.vendors)
-        for name in changes.keys() - {*self.values, *rows.variables}:
-            raise unknown("name", name, self.values)
-        values = self.values | {name: term(value) for name, value in changes.items()}
+        rows, changed = self.setting.rows(as_model(model)), {name: term(value) for name, value in changes.items()}
+        known = [*rows.variables, OPENING, *self.setting.parameters, *self.setting.constants]
+        for name in changes.keys() - known:
+            raise unknown(f"name of {model}", name, known)
+        values = self.values | {name: value.at(changed) for name, value in self.setting.parameters.items()} | changed
+        if "s0" in changed:
+            values[OPENING] = cases(self.recall("is_period_1", True, "t is 0"), changed["s0"], values[OPENING])
+            self.keep("is_period_1", False)
         if missing := [name for name in rows.variables if name not in values]:
             raise InputError(f"{model} needs a value for {missing[0]}, such as {missing[0]}=1")
         return rows.hold(values)
@@ -180,7 +215,8 @@ class Period:
         feasible = TRUE
         if tag or not self._feasible:
             feasible = self.always(f"feasible{tag}", self.satisfies(other), f"the plan is one of {other}")
-        rows = period_rows(other, self.setting.vendors)
+        rows = self.setting.rows(other)
+        self.trusts += OF_VERTICES
         is_slack = [each.at(self.values) < 0 for each in rows.excesses]
         moving = self.recall(f"moving{tag}", False, f"a direction within the tight rows of {other} moves the stock")
         rigid = self.recall(f"rigid{tag}", True, "no such direction leaves the stock as it is")
@@ -189,7 +225,43 @@ class Period:
             enters = moving if direction.moves_opening else TRUE
             possible[direction.moves_stock].append(enters & all_of(is_slack[i] for i in direction.rows))
         moving = self.keep(f"moving{tag}", any_of(possible[True]))
-        return feasible & self.keep(f"rigid{tag}", rigid & ~any_of(possible[False])) & ~moving
+        is_one = feasible & self.keep(f"rigid{tag}", rigid & ~any_of(possible[False])) & ~moving
+        return is_one.written_as("said", f"the plan so far is a vertex of {other.title}")
+
+    def in_words(self, condition: Formula) -> str:
+        """A condition as its writer sees it, with what each carried name stands for."""
+        shown = _outline(condition)
+        legend, pending = dict[str, str](), list(shown.names)
+        for name in (each.removesuffix(_KEPT) for each in pending):
+            if name.startswith(OWN) and name in self.state and name not in legend:
+                carried, label = self.state[name], name.removeprefix(OWN)
+                after = _outline(carried.after) if isinstance(carried.after, Formula) else carried.after
+                rule = f"{label} starts as {_shown(carried.start)} and becomes {_shown(after)}"
+                legend[name] = f"{label}: {carried.meaning}" if carried.meaning else rule
+                pending += [] if carried.meaning or after is None else after.names
+        return _shown(shown) + f" ({'; '.join(legend.values())})" * bool(legend)
+
+
+_KEPT = ".kept"
+
+
+def _outline(condition: Formula) -> Formula:
+    """With a name in place of each part that was kept, or that has words of its own."""
+    how, *parts = condition.origin
+    if how in ("kept", "said"):
+        return named(parts[1] + _KEPT if how == "kept" else parts[0], "Bool")
+    rebuild: Any = {"and": lambda *p: all_of(p), "or": lambda *p: any_of(p), "not": Formula.__invert__}
+    rebuild |= {"implies": Formula.implies, "cases": cases}
+    outline = rebuild[how](*map(_outline, parts)) if how in rebuild else condition
+    return condition if outline.value is not None else outline
+
+
+def _shown(value: Any) -> str:
+    def name(written: str) -> str:
+        own, _, mark = written.removeprefix(OWN).partition(".")
+        return "s[t-1]" if written == OPENING else f"{own}[t-1]" if written.startswith(OWN) and not mark else own
+
+    return Printer(name).formula(value) if isinstance(value, Formula) else Printer(name).term(value)
 
 
 def _own(name: str) -> str:
@@ -210,6 +282,13 @@ class System:
     feasible: bool  # whether `step` has the model's rows
     suggestion: Formula
     narrowing: Sequence[str]  # the function's own hypotheses on the bounds
+    assumptions: Sequence[str]  # all hypotheses beyond the setting, each with the periods that it covers
+    premises: Sequence[Premise]
+    trusts: Sequence[str]
+
+    @cached_property
+    def afters(self) -> dict[str, Any]:
+        return {name: each.after for name, each in self.state.items()}
 
     @cached_property
     def _expressions(self) -> list[Any]:
@@ -224,8 +303,7 @@ class System:
     @cached_property
     def own(self) -> dict[str, str]:
         """The names that each period has anew, with their sorts."""
-        variables = period_rows(self.setting.model, self.setting.vendors).variables
-        names = {name: "Bool" if is_indicator(name) else "Real" for name in variables} | names_in(self._expressions)
+        names = self.setting.variables | names_in([*self._expressions, *(each.condition for each in self.premises)])
         return {name: sort for name, sort in names.items() if name not in self.shared}
 
     @property
@@ -244,6 +322,7 @@ class Statement:
     feasible: bool = True
     up_to: int | None = None
     uses: Sequence[Any] = ()
+    trusts: Sequence[str] = ()
     first_T: int = 1
     filename: str = ""  # of the user's function
 
@@ -257,8 +336,18 @@ class Statement:
         signs = [each >= 0 for each in (period.s0, *self.setting.parameters.values())]
         step = all_of([*signs, period.satisfies(self.setting.model) if self.feasible else True, *period.assumed])
         premise, suggestion = all_of(period.assumed_at_end), all_of(period.suggested)
-        narrowing = list(map(Printer().formula, period.narrowing))
-        return System(self.setting, period.state, step, premise, conclusion, self.feasible, suggestion, narrowing)
+        parts = all_of(each for each, _ in period.noted).parts("and")
+        narrowing = [Printer().formula(each) for each in parts if each.names and all(map(is_parameter, each.names))]
+        assumptions = period.given + [
+            period.in_words(each) + periods * bool(each.names.keys() - self.setting.constants)
+            for each, periods in period.noted
+            if each.value is not True
+        ]
+        afters = {name: each.after for name, each in period.state.items() if name not in period.read}
+        found = premises_of(conclusion, afters) if period.is_function else []
+        premises = [Premise(each, period.in_words(each), anytime) for each, anytime in found]
+        notes = narrowing, assumptions, premises, known_facts([*self.trusts, *period.trusts])
+        return System(self.setting, period.state, step, premise, conclusion, self.feasible, suggestion, *notes)
 
     @property
     def _long_enough(self) -> list[str]:
@@ -266,7 +355,7 @@ class Statement:
 
     def hypotheses_at(self, T: int | None) -> str:
         """At one horizon, or with None at all of them."""
-        conditions = [*self.given, *(() if T else self._long_enough), *self.system.narrowing]
+        conditions = [*self.system.assumptions, *(() if T else self._long_enough)]
         return ", ".join([self.setting.model.title, str(self.setting), *conditions])
 
     @property
@@ -278,7 +367,7 @@ class Statement:
         """The options that narrow the instances beyond what a reader takes for granted."""
         bounds, vendors = self.setting.bounds, self.setting.vendors
         setting = [f"{bounds} bounds"] * (bounds != "varying") + [f"{vendors} vendors"] * (vendors > 1)
-        return [*setting, *self.given, *self._long_enough]
+        return [*setting, *self.setting.efficiencies, *self.system.assumptions[: len(self.given)], *self._long_enough]
 
     def __repr__(self) -> str:
         return f"{self.text} [{self.hypotheses}]"

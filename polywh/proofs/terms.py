@@ -152,7 +152,7 @@ class Term:
         return ~(self == other)
 
     def is_one_of(self, *values: object) -> "Formula":
-        return any_of(self == value for value in values)
+        return _joined("or", (self == value for value in values))
 
     def __repr__(self) -> str:
         return self.smt
@@ -162,6 +162,16 @@ class Formula(_Node):
     """A condition in a statement. It has &, |, ~, == and `implies`. Comparisons are kept as "term against 0"."""
 
     __bool__ = _no_truth_value
+    origin: tuple[Any, ...] = ("plain",)
+    """How it was written, before any folding: an operation and its operands. Premises are read off it."""
+
+    def written_as(self, *origin: Any) -> "Formula":
+        same = object.__new__(Formula)
+        same.__dict__.update(vars(self), origin=origin)
+        return same
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "origin"}
 
     @property
     def value(self) -> bool | None:
@@ -178,24 +188,30 @@ class Formula(_Node):
     def __or__(self, other: object) -> "Formula":
         return any_of([self, other])
 
-    __rand__ = __and__
-    __ror__ = __or__
+    def __rand__(self, other: object) -> "Formula":
+        return all_of([other, self])
+
+    def __ror__(self, other: object) -> "Formula":
+        return any_of([other, self])
 
     def __invert__(self) -> "Formula":
+        return self._negation().written_as("not", self)
+
+    def _negation(self) -> "Formula":
         if self.operator in ("and", "or"):
-            return _joined("or" if self.operator == "and" else "and", (~each for each in self.arguments))
+            return _joined("or" if self.operator == "and" else "and", (each._negation() for each in self.arguments))
         if self.operator in ("<=", "<"):
             return Formula("<" if self.operator == "<=" else "<=", -self.arguments[0])
         return self.arguments[0] if self.operator == "not" else Formula("not", self)
 
     def __eq__(self, other: object) -> "Formula":  # type: ignore[override]
-        return cases(self, formula(other), ~formula(other))
+        return cases(self, formula(other), ~formula(other)).written_as("plain")
 
     def __ne__(self, other: object) -> "Formula":  # type: ignore[override]
         return ~(self == other)
 
     def implies(self, other: object) -> "Formula":
-        return ~self | other
+        return (~self | other).written_as("implies", self, formula(other))
 
     def parts(self, operator: str) -> list["Formula"]:
         """What "and" or "or" joins to make this formula."""
@@ -252,7 +268,7 @@ def compared(relation: str, difference: Term) -> Formula:
     if not others and len(atoms) == 1 and atoms[0].operator == "count":
         off = term(difference.monomials.get((), 0))
         on = off + difference.monomials[atoms]
-        return cases(atoms[0].arguments[0], compared(relation, on), compared(relation, off))
+        return cases(atoms[0].arguments[0], compared(relation, on), compared(relation, off)).written_as("plain")
     return Formula(relation, difference)
 
 
@@ -265,12 +281,14 @@ def _joined(operator: str, conditions: Iterable[object]) -> Formula:
 
 def all_of(conditions: Iterable[object]) -> Formula:
     """Like `all`, for the conditions of a statement."""
-    return _joined("and", conditions)
+    parts = list(map(formula, conditions))
+    return _joined("and", parts).written_as("and", *parts)
 
 
 def any_of(conditions: Iterable[object]) -> Formula:
     """Like `any`, for the conditions of a statement."""
-    return _joined("or", conditions)
+    parts = list(map(formula, conditions))
+    return _joined("or", parts).written_as("or", *parts)
 
 
 def count(condition: Formula) -> Term:
@@ -281,10 +299,10 @@ def count(condition: Formula) -> Term:
 def cases(condition: object, if_so: object, otherwise: object) -> Any:
     """One of two numbers, or one of two conditions, in a statement."""
     test, first, second = formula(condition), expression(if_so), expression(otherwise)
+    if isinstance(first, Formula) and first.smt != second.smt:
+        return ((test & first) | (~test & second)).written_as("cases", test, first, second)
     if test.value is not None or first.smt == second.smt:
         return first if test.value else second
-    if isinstance(first, Formula):
-        return (test & first) | (~test & second)
     if first.value is not None and term(second).value is not None:
         return second + (first - second) * count(test)
     return Term({(Atom("ite", test, first, term(second)),): 1})
@@ -307,9 +325,9 @@ def maximum(*terms: object) -> Term:
 
 
 OPERATORS: dict[str, Callable[..., Any]] = {
-    "and": lambda *parts: all_of(parts),
-    "or": lambda *parts: any_of(parts),
-    "not": lambda part: ~formula(part),
+    "and": lambda *parts: _joined("and", parts),
+    "or": lambda *parts: _joined("or", parts),
+    "not": lambda part: formula(part)._negation(),
     "<=": lambda difference: compared("<=", term(difference)),
     "<": lambda difference: compared("<", term(difference)),
     "=": lambda difference: compared("=", term(difference)),

@@ -27,10 +27,15 @@ def points_near_the_polytope(instance, model, rng):
 
 
 @pytest.mark.parametrize(("generator", "model", "max_T"), CASES)
-def test_feasibility_and_vertices_are_those_of_the_model(generator, model, max_T):
+@pytest.mark.parametrize(
+    "losses", [{}, {"charge_efficiency": "2/3", "discharge_efficiency": "4/5"}], ids=["", "losses"]
+)
+def test_feasibility_and_vertices_are_those_of_the_model(generator, model, max_T, losses):
     rng, seen = random.Random(0), set()
-    for instance in (each for each in seeded(generator, 14, max_T) if small_enough(each, model)):
-        setting = {"model": model, "feasible": False, "lower_bounds": True, "vendors": len(instance.vendors)}
+    for instance in (
+        e.replace(**losses) for e in seeded(generator, 8 if losses else 14, max_T) if small_enough(e, model)
+    ):
+        setting = {"model": model, "feasible": False, "lower_bounds": True, "vendors": len(instance.vendors)} | losses
         feasible = pw.statement(lambda t: t.always("all", t.satisfies(model)), **setting)
         vertex, problem = pw.statement(lambda t: t.is_vertex(), **setting), pw.formulation(instance, model)
         vertices, points = points_near_the_polytope(instance, model, rng)
@@ -50,6 +55,9 @@ def test_feasibility_and_vertices_are_those_of_the_model(generator, model, max_T
         (lambda t: t.keep("a", t.recall("a", t.x)) <= 1, "but not x"),
         (lambda t: t.choose("a) (assert false") <= 1, "is no name"),
         (lambda t: t.satisfies("IP1"), "needs a value for w"),
+        (lambda t: t.satisfies("LP0", w=0), "unknown name of LP0 'w'"),
+        (lambda t: t.satisfies("LP0", U=1), "unknown name of LP0 'U'"),
+        (lambda t: t.choose("n", int) <= 1, "as a float"),
     ],
 )
 def test_a_faulty_statement_is_named(function, message):

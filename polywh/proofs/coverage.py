@@ -1,0 +1,111 @@
+"""How much a statement says: the horizons at which its hypotheses can be met, and whether each premise can.
+
+Both are shown by runs, which are replayed in fractions. That no longer run exists is proved by induction.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from polywh.proofs import solvers
+from polywh.proofs.obligations import Query, Run, Values, induction
+from polywh.proofs.premises import Premise
+from polywh.proofs.statements import OWN, Carried, System
+from polywh.proofs.terms import TRUE, Formula, any_of, named
+
+EACH_UP_TO = 8
+LONGER = (16, 32, 64)
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """`remark` is empty if every horizon has a run. No run is longer than `longest`. No run meets `unmet`."""
+
+    remark: str = ""
+    longest: int | None = None
+    unmet: str | None = None
+
+
+def _values(run: Run, condition: Formula, steps: int) -> Values | None:
+    """Of a run that meets the hypotheses and the condition."""
+    answer, found = solvers.ask_z3(Query("", wanted := run.hypotheses & condition), steps)
+    values = {name: found.get(name, sort != "Bool" and 0) for name, sort in run.names.items()} | found
+    return values if answer == "sat" and wanted.at(values).value else None
+
+
+def _is_met(system: System, T: int, steps: int) -> bool:
+    return _values(Run(system, T), TRUE, steps) is not None
+
+
+def _can_be_stretched(system: System, T: int, steps: int) -> bool:
+    """Some period leaves all that the hypotheses see as it found it, so it can be repeated any number of times."""
+    run, seen = Run(system, T), {*system.step.names, *system.premise.names}
+    for _ in system.state:
+        seen |= {name for each in seen & system.state.keys() for name in system.afters[each].names}
+    changes = any_of(named(n, system.shared[n]) != after for n, after in system.afters.items() if n in seen)
+    return _values(run, any_of(~changes.at(period) for period in run.periods), steps) is not None
+
+
+def _ends_by(system: System, T: int, steps: int) -> bool:
+    """Both solvers confirm that no run has more than T periods."""
+    passed = named(f"{OWN}.passed")
+    state = system.state | {f"{OWN}.passed": Carried(passed * 0, passed + 1)}
+    counted = replace(system, state=state, conclusion=passed + 1 <= T)
+    invariant = solvers.find_invariant(counted, steps)[1] if counted.is_linear else None
+    return invariant is not None and solvers.objection(induction(counted, invariant), steps) is None
+
+
+def _listed(horizons: Sequence[int], first_T: int) -> str:
+    if len(horizons) > 2 and list(horizons) == list(range(first_T, horizons[-1] + 1)):
+        return f"T <= {horizons[-1]}"
+    return f"T = {', '.join(map(str, horizons))}"
+
+
+def _horizons(system: System, first_T: int, steps: int) -> Coverage:
+    tried, met = range(first_T, first_T + EACH_UP_TO), list[int]()
+    for T in tried:
+        if _can_be_stretched(system, T, steps):
+            if len(met) == T - first_T:
+                return Coverage()
+            earlier = f"{_listed(met, first_T)} and " if met else ""
+            return Coverage(f"runs that meet them were found only for {earlier}T >= {T}")
+        met += [T] * _is_met(system, T, steps)
+    longest = max(met, default=first_T)
+    for limit in (T for T in LONGER if longest < T) if longest == tried[-1] else ():
+        if not _is_met(system, limit, steps):
+            longest = next(T for T in range(limit - 1, longest - 1, -1) if _is_met(system, T, steps))
+            break
+        longest = limit
+    if longest < LONGER[-1] and _ends_by(system, longest, steps):
+        shown = _listed(met, first_T) if longest in met else f"T <= {longest}"
+        return Coverage(f"only {shown} can meet them", longest)
+    return Coverage(
+        f"of the horizons up to {tried[-1]}, runs meet them for {_listed(met, first_T)}; others were not checked"
+    )
+
+
+def _unmet(system: System, horizons: Sequence[int], steps: int) -> Premise | None:
+    pending = list(system.premises)
+    for T in horizons:
+        if not pending:
+            break
+        run = Run(system, T)
+        wanted = {
+            id(each): any_of(map(each.condition.at, run.periods if each.anytime else run.periods[-1:]))
+            for each in pending
+        }
+        while pending and (values := _values(run, any_of(wanted[id(each)] for each in pending), steps)):
+            pending = [each for each in pending if not wanted[id(each)].at(values).value]
+    return pending[0] if pending else None
+
+
+def coverage(system: System, first_T: int, horizon: int | str, only_T: bool, steps: int) -> Coverage:
+    """Of a statement that is true for every T ("all"), up to a horizon, or with `only_T` at that horizon."""
+    found = Coverage() if only_T else _horizons(system, first_T, steps)
+    horizons = [*range(first_T, first_T + EACH_UP_TO), *(T for T in LONGER if first_T + EACH_UP_TO <= T)]
+    if isinstance(horizon, int):
+        horizons = [horizon] if only_T else [*(T for T in horizons if horizon > T), horizon]
+    if premise := _unmet(system, horizons, steps):
+        where = f"T {'=' if len(horizons) == 1 else '≤'} {horizons[-1]}"
+        reason = f"no run was found ({where}) that meets the premise {premise.text}, so what depends on it says nothing"
+        return replace(found, unmet=reason)
+    return found
