@@ -10,12 +10,14 @@ from typing import Any
 from polywh.certificates.counterexamples import check_counterexample, counterexample_evidence
 from polywh.certificates.findings import Caveat, Data, instance_in, point_in, require
 from polywh.claims.claim import Claim, installed_claims
-from polywh.claims.proving import ClaimProof, ClaimProofs, dependencies
+from polywh.claims.claim_proofs import ClaimProof, ClaimProofs
+from polywh.claims.proving import dependencies
 from polywh.claims.verdicts import Result
 from polywh.errors import InputError, UndecidedError
 from polywh.exact import rational
 from polywh.model.models import variable_names
 from polywh.proofs.conditions import Condition, confirming_queries
+from polywh.proofs.facts import known_facts
 from polywh.proofs.inequalities import RowProof, row_horizon
 from polywh.proofs.invariants import Invariant
 from polywh.proofs.obligations import Example, Query, Run, replay, values_of
@@ -45,7 +47,7 @@ def _claim_evidence(result: ClaimProof) -> dict[str, Any]:
     head = {"id": result.claim.id, "verdict": result.verdict, "horizon": result.horizon}
     if result.counterexample:
         return head | counterexample_evidence(Result(result.claim, counterexample=result.counterexample))
-    return head | {"statements": list(map(_statement_evidence, result.proofs))}
+    return head | {"trusts": list(result.trusts), "statements": list(map(_statement_evidence, result.proofs))}
 
 
 def claims_evidence(results: ClaimProof | ClaimProofs) -> dict[str, Any]:
@@ -78,14 +80,12 @@ def _covers(horizon: Any, needed: Any) -> bool:
     return horizon == "all" or (needed != "all" and horizon >= needed)
 
 
-def _check_wording(proof: Proof, data: Data) -> Iterator[str]:
+def _check_wording(proof: Proof, data: Data) -> None:
     """A certificate without `trusts` is of a release that listed fewer hypotheses. The setting must still agree."""
     stored, rebuilt = str(data["hypotheses"]), proof.hypotheses
     compared = None if "trusts" in data else 3
     require(stored.split(", ")[:compared] == rebuilt.split(", ")[:compared], f"it has other hypotheses: {rebuilt}")
     require(data.get("trusts", proof.trusts) == proof.trusts, "it takes other facts on trust")
-    if proof.trusts:
-        yield f"that takes on trust: {', '.join(proof.trusts)}"
 
 
 def _check_proved(stated: Statement, data: Data, only_T: bool = False) -> Proof:
@@ -120,7 +120,7 @@ def _check_row(data: Data) -> Iterator[str]:
             proof.horizon == (T or proof.longest or "all"), "it is proved for another horizon than the row speaks of"
         )
         yield f"{text} holds {reach(proof.horizon, bool(T))} ({proof.hypotheses}), by z3 and cvc5"
-    yield from _check_wording(proof, data)
+    _check_wording(proof, data)
     if data["condition"] is not None:
         require(T is not None and data["verdict"] == "refuted", "only a row that is refuted at one T has a condition")
         run = Run(stated.system, length)
@@ -135,12 +135,16 @@ def _check_claim(claim: Claim, data: Data, earlier: Mapping[Claim, Horizon]) -> 
     require(claim.expected == "holds", f"{claim.id} is recorded as false")
     for used in dependencies([claim])[claim]:
         require(used in earlier and _covers(earlier[used], data["horizon"]), f"{claim.id} needs a proof of {used.id}")
+    trusts = {name for each in dependencies([claim]) for stated in each.proof for name in stated.system.trusts}
+    require(set(data.get("trusts", trusts)) == trusts, f"{claim.id} takes other facts on trust")
+    if trusts:
+        yield f"{claim.id} takes on trust: {', '.join(known_facts(trusts))}"
     for stated, evidence in zip(claim.proof, data["statements"]):
         proof = _check_proved(stated, evidence)
         where = reach(proof.horizon)
         require(_covers(proof.horizon, data["horizon"]), f"a statement of {claim.id} is proved {where} only")
         yield f"{claim.id}, {where}, by z3 and cvc5: {proof.text} [{proof.hypotheses}]"
-        yield from _check_wording(proof, evidence)
+        _check_wording(proof, evidence)
 
 
 def check_proof(data: Data, claims: Sequence[Claim]) -> Iterator[str]:

@@ -7,7 +7,7 @@ from os.path import realpath
 
 from polywh.claims import proving
 from polywh.claims.claim import select_claims
-from polywh.claims.proving import ClaimProofs
+from polywh.claims.claim_proofs import ClaimProofs
 from polywh.cli.claims import own_claims
 from polywh.cli.inputs import protect_inputs
 from polywh.cli.output import Answer, columns, note
@@ -49,7 +49,7 @@ def _claims_text(results: ClaimProofs) -> str:
     parts = [columns([["section", "claim", "verdict", "uses"], *rows], right=False)]
     parts += [repr(each) for each in results if each.is_surprise or each.verdict == "undecided"]
     proved = [each for each in results.with_used() if each.verdict == "proved"]
-    closing = on_trust(known_facts(name for each in proved for proof in each.proofs for name in proof.trusts))
+    closing = on_trust(known_facts(name for each in proved for name in each.trusts))
     closing += ["z3 and cvc5 confirmed each proof. Name a claim for all its hypotheses, and its invariants."] * bool(
         proved
     )

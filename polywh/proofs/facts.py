@@ -14,7 +14,14 @@ FACTS = {
     "flow-decomposition": (
         "A unit flow from source to sink in an acyclic network is a convex combination of paths from source to sink."
     ),
-    "linear-image-of-hull": "A linear map takes the convex hull of a set to the convex hull of its image.",
+    "between-affine-bounds": (
+        "Add to a polytope a variable u with l ≤ u ≤ h, where l and h are affine and l ≤ h at every vertex. Then each "
+        "vertex of the result lies over a vertex, with u = l or u = h."
+    ),
+    "exact-penalty": (
+        "If f and g are linear on a polytope and M is large enough, then M·f + g is largest just where g is largest "
+        "among the points that maximise f."
+    ),
     "convex-maximum-at-vertex": "A convex function on a polytope has its maximum at a vertex.",
 }
 OF_VERTICES = ("vertex-by-tight-rows", "slices-are-faces")

@@ -198,8 +198,9 @@ def statement(
         chosen, bounds, lower_bounds, vendors, (rational(charge_efficiency), rational(discharge_efficiency))
     )
     hypotheses = (given,) if isinstance(given, str) else tuple(given)
+    facts = known_facts(trusts)
     used = tuple(uses) if isinstance(uses, list | tuple) else (uses,)
-    options = hypotheses, feasible, up_to, used, known_facts(trusts)
+    options = hypotheses, feasible, up_to, used
 
     def first_T(*texts: str) -> int:
         return max(periods_named(texts), default=1)
@@ -208,12 +209,17 @@ def statement(
         text = described(function) or getattr(function, "__name__", "a statement")
         filename = getattr(getattr(function, "__code__", None), "co_filename", "")
         body = partial(_with_hypotheses, function, hypotheses)
-        return Statement(body, setting, text, *options, first_T(*hypotheses), filename)
+        return Statement(body, setting, text, *options, first_T(*hypotheses), filename, facts)
 
     if isinstance(row, str):
         if vendors > 1:
             raise InputError("a row as text has one vendor; write a function for more")
         return Statement(
-            partial(_row, row, hypotheses), setting, " ".join(row.split()), *options, first_T(row, *hypotheses)
+            partial(_row, row, hypotheses),
+            setting,
+            " ".join(row.split()),
+            *options,
+            first_T(row, *hypotheses),
+            trusts=facts,
         )
     return declare if row is None else declare(row)

@@ -133,6 +133,12 @@ class Period:
             raise unknown("name", name, self.values)
         return self.values[name]
 
+    @property
+    def narrowing(self) -> list[Formula]:
+        """What is assumed of the bounds alone narrows the instances, and is shown with every verdict."""
+        parts = all_of(each for each, _ in self.noted).parts("and")
+        return [each for each in parts if each.names and all(map(is_parameter, each.names))]
+
     def _noted(self, conditions: Sequence[object], periods: str) -> Sequence[Formula]:
         self.noted += [(formula(each), periods) for each in conditions]
         return all_of(conditions).parts("and")
@@ -322,9 +328,9 @@ class Statement:
     feasible: bool = True
     up_to: int | None = None
     uses: Sequence[Any] = ()
-    trusts: Sequence[str] = ()
     first_T: int = 1
     filename: str = ""  # of the user's function
+    trusts: Sequence[str] = ()
 
     @cached_property
     def system(self) -> System:
@@ -336,8 +342,7 @@ class Statement:
         signs = [each >= 0 for each in (period.s0, *self.setting.parameters.values())]
         step = all_of([*signs, period.satisfies(self.setting.model) if self.feasible else True, *period.assumed])
         premise, suggestion = all_of(period.assumed_at_end), all_of(period.suggested)
-        parts = all_of(each for each, _ in period.noted).parts("and")
-        narrowing = [Printer().formula(each) for each in parts if each.names and all(map(is_parameter, each.names))]
+        narrowing = list(map(Printer().formula, period.narrowing))
         assumptions = period.given + [
             period.in_words(each) + periods * bool(each.names.keys() - self.setting.constants)
             for each, periods in period.noted

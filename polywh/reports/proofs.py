@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from polywh.claims.proving import ClaimProof
+from polywh.claims.claim_proofs import ClaimProof
 from polywh.proofs.facts import FACTS
 from polywh.proofs.inequalities import RowProof
 from polywh.proofs.prover import Proof
@@ -12,7 +12,6 @@ from polywh.reports.escaping import as_text
 def _statement(proof: Proof) -> Iterator[str]:
     quoted = rf"\texttt{{{as_text(proof.text)}}}" if isinstance(proof, RowProof) else f"``{as_text(proof.text)}''"
     yield f"{quoted} {as_text(proof.outcome)} Hypotheses: {as_text(proof.hypotheses)}."
-    yield from (as_text(f"Taken on trust ({name}): {FACTS[name]}") for name in proof.trusts)
     if proof.invariant:
         yield f"The following holds at $t = 0$, and each period keeps it.\n{proof.invariant.display()}"
     if isinstance(proof, RowProof) and proof.condition and not proof:
@@ -28,6 +27,7 @@ def _paragraphs(result: RowProof | ClaimProof) -> Iterator[str]:
             f"{result.claim.statement} It is {result.summary}.{used}"
         )
         yield from ("\n".join(_statement(proof)) for proof in result.proofs if result.verdict == "proved")
+        yield from (as_text(f"Taken on trust ({name}): {FACTS[name]}") for name in result.trusts)
 
 
 def proofs_latex(results: Iterable[RowProof | ClaimProof]) -> str:
