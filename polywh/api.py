@@ -25,6 +25,7 @@ from polywh.cutting.loop import cuts
 from polywh.discovery.symbolic import symbolic_facets
 from polywh.errors import EngineError, InputError, PolywhError, SizeLimitError, TimeLimitError, UndecidedError
 from polywh.examining.examination import examine, examine_family
+from polywh.examining.points import separate
 from polywh.families.catalogue.family import Family
 from polywh.families.finding import find_facets
 from polywh.formats.exchange import export, read_model, read_polyhedron, write_polyhedron
@@ -34,7 +35,6 @@ from polywh.formats.prices.reader import read_prices
 from polywh.formats.results import write_vertices
 from polywh.formats.strengthened import write_cuts
 from polywh.hulls.hull import hull
-from polywh.hulls.separation import separate
 from polywh.model.formulations import Formulation, formulation
 from polywh.model.instance import Instance
 from polywh.model.models import variable_names

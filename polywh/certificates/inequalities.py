@@ -7,9 +7,9 @@ from polywh.certificates.bounds import checked_bound, confirm_valid, stored_func
 from polywh.certificates.findings import Data, feasible_points, flag_in, point_in, problem_in, require, row_in
 from polywh.claims.claim import Claim
 from polywh.exact import dot, fraction, primitive
-from polywh.examining.examination import Examination
+from polywh.examining.results import Examination
+from polywh.hulls.membership import Membership
 from polywh.hulls.oracle import Oracle
-from polywh.hulls.separation import Membership
 from polywh.model.formulations import balance
 from polywh.model.instance import Instance
 from polywh.model.models import Model, variable_names

@@ -13,9 +13,9 @@ from polywh.claims.comparison import Comparison
 from polywh.claims.proving import ClaimProof, ClaimProofs
 from polywh.claims.verdicts import Result
 from polywh.errors import InputError
-from polywh.examining.examination import Examination
+from polywh.examining.results import Examination
 from polywh.formats.files import FilePath, write_text
-from polywh.hulls.separation import Membership
+from polywh.hulls.membership import Membership
 from polywh.model.plans import Plan
 from polywh.proofs.inequalities import RowProof
 

@@ -10,10 +10,13 @@ from polywh.cli.inputs import instance_of, model_of, names_in, protect_inputs, r
 from polywh.cli.output import Answer
 from polywh.discovery.symbolic import symbolic_facets
 from polywh.errors import InputError, located
-from polywh.examining import examination
-from polywh.families.finding import Facets, find_facets
-from polywh.formats.exchange import is_own_file
-from polywh.hulls import separation
+from polywh.examining import points
+from polywh.examining.examination import examine
+from polywh.examining.results import FoldedExamination
+from polywh.families.facets import Facets
+from polywh.families.finding import find_facets
+from polywh.families.own_models import Own
+from polywh.model.instance import Instance
 from polywh.reports.latex import Alignable, aligned
 
 
@@ -27,11 +30,9 @@ def facets(arguments: Namespace) -> Answer:
     periods = arguments.periods and values_in(arguments.periods)
     if periods and not all(map(str.isdecimal, periods)):
         raise InputError(f"--periods {arguments.periods}: expected periods such as 1..2 or 1,3")
-    of_file = is_own_file(arguments.instance)
+    of_file = own_models.is_own(arguments.instance)
     if arguments.folded and arguments.symbolic:
         raise InputError("--folded and --symbolic cannot be combined")
-    if of_file and (arguments.folded or arguments.families):
-        raise InputError(f"--{'folded' if arguments.folded else 'families'} needs an instance file")
     whole = own_models.facets(arguments) if of_file else _facets_of_instance(arguments)
     chosen = whole.where(arguments.family, names_in(arguments.variables), map(int, periods) if periods else None)
     formulas = symbolic_facets(chosen) if arguments.symbolic else []
@@ -57,7 +58,7 @@ def facets(arguments: Namespace) -> Answer:
     def text() -> str:
         if arguments.latex:
             return aligned(rows)
-        if not (filtered or formulas or arguments.all or arguments.folded or of_file):
+        if not (filtered or formulas or arguments.all or arguments.folded or (of_file and not whole.source)):
             return repr(whole)
         lines = [whole.heading() + f"; {len(chosen):,} selected" * bool(filtered)]
         if folding is not None:
@@ -65,7 +66,7 @@ def facets(arguments: Namespace) -> Answer:
         width = max((len(str(row)) for row, _ in rows), default=0)
         lines += [f"  {row!s:<{width}}  {remark}".rstrip() for row, remark in rows]
         where = (
-            "Formulas were tested with every non-zero bound and s0 moved slightly; --json lists those instances.\n"
+            "Formulas were tested with all non-zero data moved slightly; --json lists those instances.\n"
             "Validity is proved by z3 and cvc5 at this T, for any values ≥ 0 of the symbols; zeros stay zero."
         )
         return "\n".join(lines + [where] * bool(formulas))
@@ -73,22 +74,29 @@ def facets(arguments: Namespace) -> Answer:
     return Answer(data, text)
 
 
+def _subject(arguments: Namespace) -> Instance | Own:
+    if not own_models.is_own(arguments.instance):
+        return instance_of(arguments)
+    if arguments.certificate:
+        raise InputError(f"a certificate needs an instance, and {arguments.instance} is none")
+    return own_models.solid(arguments)
+
+
 def inequality(arguments: Namespace) -> Answer:
     protect_inputs(arguments.certificate, arguments.instance)
-    if is_own_file(arguments.instance):
-        return own_models.inequality(arguments)
-    result = examination.examine(instance_of(arguments), arguments.inequality, model_of(arguments))
+    result = examine(_subject(arguments), arguments.inequality, model_of(arguments), title=arguments.instance)
     if arguments.certificate:
-        shown = result.refutation() if isinstance(result, examination.FoldedExamination) else result
-        write_certificate(shown, arguments.certificate)
+        write_certificate(
+            result.refutation() if isinstance(result, FoldedExamination) else result, arguments.certificate
+        )
     return Answer(result.to_json, result.__repr__, 0 if result.valid else 1)
 
 
 def separate(arguments: Namespace) -> Answer:
     protect_inputs(arguments.certificate, arguments.instance, arguments.point)
-    instance, model, point = instance_of(arguments), model_of(arguments), read_point(arguments.point)
+    subject, model, point = _subject(arguments), model_of(arguments), read_point(arguments.point)
     with located(arguments.point):
-        result = separation.separate(instance, point, model)
+        result = points.separate(subject, point, model)
     if arguments.certificate:
         write_certificate(result, arguments.certificate)
     return Answer(result.to_json, result.__repr__)

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from polywh.cli import own_models
-from polywh.cli.inputs import instance_of, model_of, names_in, protect_inputs
+from polywh.cli.inputs import instance_of, model_of, names_in, protect_inputs, subject_of
 from polywh.cli.output import Answer, note, wrote
 from polywh.errors import InputError, located
 from polywh.formats import exchange
@@ -14,7 +14,7 @@ from polywh.formats.instances import write_instance
 
 def export(arguments: Namespace) -> Answer:
     protect_inputs(arguments.output, arguments.instance, arguments.prices)
-    instance, model = instance_of(arguments), model_of(arguments)
+    instance, model = subject_of(arguments), model_of(arguments)
     cautions = exchange.export(instance, model, arguments.output, arguments.extended, arguments.relaxation)
     for caution in cautions:
         note(f"{arguments.output}: {caution}")
@@ -24,7 +24,7 @@ def export(arguments: Namespace) -> Answer:
 
 def convert(arguments: Namespace) -> Answer:
     protect_inputs(arguments.output, arguments.instance)
-    if is_own_file(arguments.instance):
+    if own_models.is_own(arguments.instance):
         ending(arguments.output, POLYHEDRON_ENDINGS)
         polyhedron = own_models.polyhedron(arguments)
         with located("--project"):

@@ -13,7 +13,6 @@ from polywh.cli.output import Answer, columns
 from polywh.errors import InputError
 from polywh.exact import Vector
 from polywh.formats.exchange import is_own_file, is_polyhedron_file, write_polyhedron
-from polywh.formats.instances import read_instance
 from polywh.formats.names import numbered_variables
 from polywh.formats.results import generators, write_generators, write_points, write_vertices
 from polywh.model.models import variable_names
@@ -64,7 +63,7 @@ def vertices(arguments: Namespace) -> Answer:
     protect_inputs(arguments.output, arguments.instance)
     if arguments.output and is_own_file(arguments.output) and not is_polyhedron_file(arguments.output):
         raise InputError(f"{arguments.output}: that format holds a model; write .csv, .json, .ext or .poi")
-    if is_own_file(arguments.instance):
+    if own_models.is_own(arguments.instance):
         return _vertices_of_file(arguments)
     if arguments.output and Path(arguments.output).suffix.lower() in (".ine", ".ieq"):
         raise InputError(f"{arguments.output}: that format holds inequalities; write .ext or .poi, or use `export`")
@@ -117,7 +116,7 @@ def _over(variables: Sequence[str], other: Polyhedron, path: str) -> Polyhedron:
 
 def _compare_file(arguments: Namespace) -> comparison.Comparison:
     path, against = arguments.instance, arguments.against
-    if against != "relaxation" and not is_own_file(against):
+    if against != "relaxation" and not own_models.is_own(against):
         raise InputError(f"{path} is no instance, so --against must be `relaxation`, or a polyhedron, LP or MPS file")
     source = own_models.source(arguments, path)
     first = own_models.hull(arguments, source, path)
@@ -133,12 +132,12 @@ def _compare_file(arguments: Namespace) -> comparison.Comparison:
 def compare(arguments: Namespace) -> Answer:
     against = arguments.against
     protect_inputs(arguments.certificate, arguments.instance, against)
-    if is_own_file(arguments.instance):
+    if own_models.is_own(arguments.instance):
         result = _compare_file(arguments)
     else:
         of_a_file = "." in against  # which --integer and --relaxation then speak of
         instance, model = (
-            read_instance(arguments.instance) if of_a_file else instance_of(arguments),
+            instance_of(Namespace(**vars(arguments) | {"integrality": None}) if of_a_file else arguments),
             model_of(arguments),
         )
         if of_a_file:

@@ -3,14 +3,19 @@
 import os
 import re
 from argparse import Namespace
+from collections.abc import Mapping, Sequence
+from itertools import cycle, islice
+from typing import Any
 
 from polywh.cli.output import note
 from polywh.errors import InputError, located
-from polywh.exact import fraction
-from polywh.formats.files import parse_json, read_text
-from polywh.formats.instances import read_instance, read_keys
-from polywh.model.instance import Instance
+from polywh.exact import Rational, fraction
+from polywh.formats.files import parse_json, read_text, require_input_size
+from polywh.formats.instances import NEEDS_AN_INSTANCE, read_keys
+from polywh.formats.models import is_model_file, read_period_model
+from polywh.model.instance import MAX_PERIODS, Instance
 from polywh.model.models import Model, as_model
+from polywh.model.period_model import PeriodModel
 from polywh.polyhedra.points import Point
 
 MAX_RANGE = 1_000_000
@@ -26,37 +31,85 @@ def _conditions(texts: list[str]) -> dict[str, str]:
     return conditions
 
 
-def instance_of(arguments: Namespace) -> Instance:
-    """The instance file, with the prices of a price file if one is named."""
-    if option := getattr(arguments, "integrality", None):
-        raise InputError(f"--{option} goes with a polyhedron, LP or MPS file; `export` writes one for an instance")
+def _prices(arguments: Namespace, replaced: bool) -> Sequence[Rational] | None:
+    """Those of the price file, if one is named."""
     if not getattr(arguments, "prices", None):
         for option in (*_PRICE_OPTIONS, "where", "periods"):
             if hasattr(arguments, "prices") and getattr(arguments, option):
                 raise InputError(f"--{option.replace('_', '-')} goes with --prices")
-        return read_instance(arguments.instance)
+        return None
     from polywh.formats.prices.reader import read_prices
 
     options = {name: getattr(arguments, name) for name in _PRICE_OPTIONS}
     prices = read_prices(arguments.prices, where=_conditions(arguments.where or []), **options)
-    if arguments.periods and arguments.periods > len(prices.values):
-        raise InputError(
-            f"{arguments.prices}: --periods is {arguments.periods}, but there are {len(prices.values)} prices"
-        )
-    values = prices.values[: arguments.periods]
+    counts = {flag: count for flag in ("periods", "T") if (count := getattr(arguments, flag, None))}
+    if len(set(counts.values())) > 1:
+        raise InputError(f"--periods is {counts['periods']}, but --T is {counts['T']}; keep one")
+    for flag, count in counts.items():
+        if count > len(prices.values):
+            raise InputError(f"{arguments.prices}: --{flag} is {count}, but there are {len(prices.values)} prices")
+    note("; ".join([f"{arguments.prices}: {prices.notes[0]}", *prices.notes[1:], *["they replace `price`"] * replaced]))
+    return prices.values[: max(counts.values(), default=None)]
+
+
+def _at_horizon(arguments: Namespace, keys: Mapping[str, Any]) -> dict[str, Any]:
+    """An instance's keys, or a model's data, with each list cut or repeated to --T."""
+    if not (T := getattr(arguments, "T", None)):
+        return dict(keys)
+    require_input_size(T, MAX_PERIODS, "--T is {}", "shorten the horizon")
+    repeated: dict[str, None] = {}
+
+    def fitted(key: str, value: Any) -> Any:
+        if not isinstance(value, list | tuple) or not value:
+            return value
+        if all(isinstance(table, Mapping) for table in value):
+            return [{name: fitted(name, each) for name, each in table.items()} for table in value]
+        repeated.update(dict.fromkeys([key] * (len(value) < T)))
+        return list(islice(cycle(value), T))
+
+    found = {key: fitted(key, value) for key, value in keys.items()} | {"T": T}
+    if repeated:
+        note(f"{arguments.instance}: the values of {', '.join(repeated)} are repeated to T = {T}")
+    return found
+
+
+def instance_of(arguments: Namespace) -> Instance:
+    """The instance file, at the horizon of --T and with the prices of a price file if those are given."""
+    if option := getattr(arguments, "integrality", None):
+        raise InputError(f"--{option} goes with a polyhedron, LP or MPS file; `export` writes one for an instance")
+    if is_model_file(arguments.instance):
+        raise InputError(f"{arguments.instance}: {NEEDS_AN_INSTANCE}")
     with located(arguments.instance):
         keys = read_keys(arguments.instance)
-        if keys.get("T", len(values)) != len(values):
+    values = _prices(arguments, "price" in keys)
+    with located(arguments.instance):
+        keys = _at_horizon(arguments, keys if values is None else keys | {"price": values})
+        if values is not None and keys.get("T", len(values)) != len(values):
             raise InputError(
                 f"T is {keys['T']}, but {arguments.prices} gives {len(values)} prices; drop T, or pass --periods"
             )
-        instance = Instance(**keys | {"price": values})
-    note(
-        "; ".join(
-            [f"{arguments.prices}: {prices.notes[0]}", *prices.notes[1:], *["they replace `price`"] * ("price" in keys)]
-        )
-    )
-    return instance
+        return Instance(**keys)
+
+
+def period_model_of(arguments: Namespace) -> PeriodModel:
+    """The same for a model file. Its rows are expanded here, so that a slip in them is reported with the file."""
+    if getattr(arguments, "complementary", False) or type(getattr(arguments, "model", None)) is str:
+        flag = "--complementary" if arguments.complementary else "--model"
+        raise InputError(f"{flag} needs an instance, and {arguments.instance} states its own rows")
+    model = read_period_model(arguments.instance)
+    if getattr(arguments, "prices", None) and "price" not in model.parameters:
+        raise InputError(f"{arguments.instance}: --prices sets the parameter `price`, and the model has none")
+    values = _prices(arguments, "price" in model.data)
+    with located(arguments.instance):
+        if values is not None or getattr(arguments, "T", None):
+            data = model.data if values is None else model.data | {"T": len(values), "price": values}
+            model = model.replace(data=_at_horizon(arguments, data))
+        model.formulation()
+    return model
+
+
+def subject_of(arguments: Namespace) -> Instance | PeriodModel:
+    return period_model_of(arguments) if is_model_file(arguments.instance) else instance_of(arguments)
 
 
 def model_of(arguments: Namespace, instance: Instance | None = None) -> Model:

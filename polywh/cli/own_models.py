@@ -1,22 +1,36 @@
-"""What the commands do with a polyhedron, LP or MPS file in place of an instance."""
+"""What the commands do with a model file, or a polyhedron, LP or MPS file, in place of an instance."""
 
-import re
 from argparse import Namespace
 
-from polywh.cli.output import Answer, note
+from polywh.cli.families import families_in, running
+from polywh.cli.inputs import period_model_of
+from polywh.cli.output import note
 from polywh.errors import InputError, located
-from polywh.examining.own_models import examine_polyhedron
 from polywh.families.facets import Facet, Facets
-from polywh.families.own_models import own_facets
+from polywh.families.own_models import Own, own_facets
+from polywh.formats import exchange
 from polywh.formats.exchange import is_polyhedron_file, read_own
-from polywh.model.formulations import Formulation
+from polywh.formats.models import is_model_file, read_period_model
+from polywh.model.period_model import PeriodModel
 from polywh.polyhedra.polyhedron import Polyhedron
 from polywh.reference.integer_hulls import hull_of
 
 
-def source(arguments: Namespace, path: str) -> Polyhedron | Formulation:
-    if getattr(arguments, "complementary", False) and path == arguments.instance:
-        raise InputError(f"--complementary needs an instance, and {path} states its own rows")
+def is_own(path: str) -> bool:
+    """Whether the file states its own rows."""
+    return exchange.is_own_file(path) or is_model_file(path)
+
+
+def source(arguments: Namespace, path: str) -> Own:
+    is_first = path == arguments.instance
+    if is_model_file(path):
+        if arguments.integrality == "integer":
+            raise InputError(f"--integer goes with a polyhedron, LP or MPS file, and {path} is a model file")
+        horizon = {"T": arguments.T} if getattr(arguments, "T", None) else {}
+        return period_model_of(arguments) if is_first else read_period_model(path).with_data(**horizon)
+    for flag in ("complementary", "T") if is_first else ():
+        if getattr(arguments, flag, None):
+            raise InputError(f"--{flag} needs an instance, and {path} states its own rows")
     notes: list[str] = []
     found = read_own(path, notes, arguments.integrality == "integer")
     for each in notes:
@@ -24,7 +38,7 @@ def source(arguments: Namespace, path: str) -> Polyhedron | Formulation:
     return found
 
 
-def hull(arguments: Namespace, given: Polyhedron | Formulation, path: str) -> Polyhedron:
+def hull(arguments: Namespace, given: Own, path: str) -> Polyhedron:
     with located(path):
         return hull_of(given, arguments.integrality == "relaxation")
 
@@ -35,22 +49,29 @@ def polyhedron(arguments: Namespace, path: str | None = None) -> Polyhedron:
     return hull(arguments, source(arguments, path), path)
 
 
+def solid(arguments: Namespace) -> Own:
+    """The first file as `examine` and `separate` take it. A model file stays one, since rows may use its names."""
+    given = source(arguments, arguments.instance)
+    if not isinstance(given, PeriodModel):
+        return hull(arguments, given, arguments.instance)
+    if arguments.integrality:
+        raise InputError("--relaxation does not go with a model file here; `export --relaxation` writes its rows")
+    return given
+
+
 def facets(arguments: Namespace) -> Facets:
     given = source(arguments, arguments.instance)
-    with located(arguments.instance):
-        timeless = [name for name in given.variables if not re.fullmatch(r".\d+(_.*)?", name)]
+    if not isinstance(given, PeriodModel) and (arguments.folded or arguments.families):
+        raise InputError(f"--{'folded' if arguments.folded else 'families'} needs an instance or a model file")
+    kinds = families_in(arguments.families)
+    with running(arguments.families), located(arguments.instance):
+        found = own_facets(given, arguments.instance, arguments.integrality == "relaxation", kinds)
+        timeless = [name for name in found.variables if name not in found.meanings]
         if arguments.periods and timeless:
             raise InputError(f"--periods needs names such as x2, a letter and a period, but there is {timeless[0]}")
-        return own_facets(given, arguments.instance, arguments.integrality == "relaxation")
+    return found
 
 
 def remark(arguments: Namespace, facet: Facet) -> str:
     """A family says whether a model has the row already; a polyhedron has no model."""
     return "" if is_polyhedron_file(arguments.instance) and arguments.integrality != "integer" else facet.family
-
-
-def inequality(arguments: Namespace) -> Answer:
-    if arguments.certificate:
-        raise InputError(f"a certificate needs an instance, and {arguments.instance} is none")
-    result = examine_polyhedron(polyhedron(arguments), arguments.inequality, arguments.instance)
-    return Answer(result.to_json, result.__repr__, 0 if result.valid else 1)

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from polywh.exact import Rational
 from polywh.model.instance import Instance
-from polywh.model.models import Model, period_of
+from polywh.model.models import Model, meanings
 from polywh.reference.values import maximize
 from polywh.rows.folded import FoldedRow, Values
 from polywh.rows.linear import Linear
@@ -19,22 +19,23 @@ _KEYS = {"x": "c", "y": "p", "s": "r", "w": "g", "z": "h", "v": "f"}
 Maximum = tuple[Linear, ...]
 
 
-def deciding_member(instance: Instance, model: Model, row: FoldedRow) -> Linear:
-    """The left side of a member with the largest excess on the polytope.
+def deciding_member(instance: Instance, model: Model, row: FoldedRow) -> tuple[Rational, Linear]:
+    """The row's largest excess on the polytope, and the left side of a member that has it.
 
     A maximum within one period is a convex pay-off, which one longest path handles. The choices in the others are
     tried one by one, by value functions if no pay-off is left.
     """
     within: dict[int, list[Maximum]] = defaultdict(list)
     across: list[Maximum] = []
+    variables = meanings(instance, model)
     for maximum in row.maxima:
-        periods = {period_of(name) for term in maximum for name in term.coefficients}
+        periods = {variables[name].period for term in maximum for name in term.coefficients}
         is_payoff = len(periods) == 1 and len(instance.vendors) == 1 and row.count > FEW
         (within[min(periods)] if is_payoff else across).append(maximum)
     tried = FoldedRow(row.linear, tuple(across))
     require_size(tried.count, MAX_TRIED, "{} choices of terms must be tried", "keep each min and max within one period")
     sides = tracked(tried.sides(), "members", tried.count)
-    return max((_best(instance, model, side, within) for side in sides), key=lambda found: found[0])[1]
+    return max((_best(instance, model, side, within) for side in sides), key=lambda found: found[0])
 
 
 def _best(instance: Instance, model: Model, side: Linear, within: dict[int, list[Maximum]]) -> tuple[Rational, Linear]:

@@ -1,28 +1,35 @@
-"""What an inequality, or a family of them, is to a polytope: valid, a facet, complete."""
+"""Examine an inequality, or a family of them: is it valid, a facet, part of a complete description?"""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import Any, cast
+from functools import partial
+from typing import Any, NamedTuple, cast
 
-from polywh.errors import InputError, SizeLimitError
-from polywh.exact import primitive, size_text
+from polywh.errors import InputError, SizeLimitError, located
+from polywh.exact import primitive
 from polywh.examining.deciding import deciding_member
+from polywh.examining.own_models import examine_polyhedron, worst_member
+from polywh.examining.results import Examination, FamilyReport, FoldedExamination
 from polywh.families.catalogue import Chosen, chosen_families
 from polywh.families.catalogue.family import Family, Member
-from polywh.families.finding import Facet, find_facets
+from polywh.families.finding import find_facets
+from polywh.families.own_models import Own
 from polywh.hulls.oracle import Oracle
-from polywh.model.formulations import Formulation, formulation
+from polywh.model.formulations import formulation
 from polywh.model.instance import Instance
 from polywh.model.models import Model, as_model
+from polywh.model.period_model import PeriodModel
 from polywh.model.reading import warehouse_symbols
-from polywh.polyhedra.points import Point, positions
+from polywh.polyhedra.points import positions
 from polywh.polyhedra.polyhedron import Polyhedron
 from polywh.reference.integer_hulls import hull_of
-from polywh.rows.expanding import read_row
-from polywh.rows.folded import FoldedRow
-from polywh.rows.linear import Equation, Inequality, Linear, Row
+from polywh.rows.expanding import AnyRow, read_rows, without_choice
+from polywh.rows.folded import FoldedRow, excess
+from polywh.rows.linear import Equation, Inequality, Linear
+from polywh.rows.parsing import parse_sentence, reading
 from polywh.rows.printing import reading_order
+from polywh.rows.symbols import Indices, Symbols
+from polywh.rows.tree import Sentence
 from polywh.runtime.limits import require_size, tracked
 
 MAX_MEMBERS = 100_000
@@ -30,95 +37,7 @@ _FACE_EFFORT = 50_000
 """Members times variables squared, up to which each member's face is examined."""
 
 
-@dataclass(frozen=True)
-class Examination:
-    """What one inequality is to a polytope. `optimal` spans the face on which its left side is largest."""
-
-    instance: Instance
-    model: Model
-    inequality: Inequality
-    maximum: Fraction | None
-    optimal: list[Point]
-    dimension: int
-
-    @property
-    def valid(self) -> bool:
-        return self.maximum is None or self.maximum <= self.inequality.rhs
-
-    @property
-    def tight_vertices(self) -> list[Point]:
-        return self.optimal if self.maximum == self.inequality.rhs else []
-
-    @property
-    def face_dimension(self) -> int | None:
-        """-1 for a valid inequality that touches nothing; None for one that is not valid."""
-        return len(self.tight_vertices) - 1 if self.valid else None
-
-    @property
-    def facet(self) -> bool:
-        return bool(self.tight_vertices) and self.face_dimension == self.dimension - 1
-
-    @property
-    def witness(self) -> Point | None:
-        """A most violating vertex."""
-        return None if self.valid else self.optimal[0]
-
-    @property
-    def best(self) -> Inequality | None:
-        """The inequality with its best right-hand side."""
-        return None if self.maximum is None else Inequality(self.inequality.coefficients, self.maximum)
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "valid": self.valid,
-            "maximum": None if self.maximum is None else str(self.maximum),
-            "face_dimension": self.face_dimension,
-            "facet": self.facet,
-            "witness": self.witness and self.witness.to_json(),
-            "inequality": self.inequality.to_json(),
-            "dimension": self.dimension,
-            "tight_vertices": [point.to_json() for point in self.tight_vertices],
-        }
-
-    def evidence(self) -> dict[str, Any]:
-        return {
-            "kind": "face",
-            "instance": self.instance.to_json(),
-            "model": str(self.model),
-            "inequality": self.inequality.to_json(),
-            "valid": self.valid,
-            "face_dimension": self.face_dimension,
-            "points": [point.to_json() for point in (self.tight_vertices if self.valid else self.optimal[:1])],
-        }
-
-    def _verdict(self) -> str:
-        title, reached = self.model.title, len(self.optimal) - 1
-        if self.maximum is None:
-            return f"is valid, since {title} is empty."
-        kind = {self.dimension - 1: "a facet", self.dimension: "an equation"}.get(reached, "not a facet")
-        face = f"{kind}: its face has dimension {reached}, and {title} has {self.dimension}."
-        if self.tight_vertices:
-            return f"is valid for {title}, and {face}"
-        status = (
-            f"is valid for {title}, but never tight."
-            if self.valid
-            else f"is not valid for {title}: it fails at the vertex {self.witness}."
-        )
-        return f"{status}\nWith the best right-hand side it is {self.best}, which is {face}"
-
-    def __repr__(self) -> str:
-        return f"{self.inequality}\n{self._verdict()}"
-
-    def _repr_markdown_(self) -> str:
-        return f"${self.inequality.latex()}$ " + self._verdict().replace("*", "·").replace("<=", "≤").replace(
-            "_", r"\_"
-        )
-
-
-def _examine(oracle: Oracle, row: Row) -> Examination:
-    if not isinstance(row, Inequality):
-        raise InputError(f"{row!r} is no inequality; for an equation, examine <= and >= one at a time")
-    positions(oracle.variables, row.coefficients)
+def _examine(oracle: Oracle, row: Inequality) -> Examination:
     weights = primitive([row.coefficients.get(name, 0) for name in oracle.variables])
     face, _ = oracle.face(weights)
     points = [oracle.point(vector) for vector in face]
@@ -126,93 +45,83 @@ def _examine(oracle: Oracle, row: Row) -> Examination:
     return Examination(oracle.instance, oracle.model, row, maximum, points, len(oracle.whole[0]) - 1)
 
 
-@dataclass(frozen=True, repr=False)
-class FoldedExamination(Examination):
-    """A row with min or max is valid if all its `members` are. The other fields speak of the member `inequality`.
+class _Polytope(NamedTuple):
+    """How to read a row on a polytope, to examine a linear one, and to find the worst member of another."""
 
-    That is a most violated one, or else one with the largest face found. `facets` counts the members that are facets;
-    it is None where they are too many to examine.
-    """
-
-    row: FoldedRow
-    facets: int | None
-
-    @property
-    def members(self) -> int:
-        return self.row.count
-
-    def to_json(self) -> dict[str, Any]:
-        return super().to_json() | {"text": str(self.row), "members": self.members, "facet_members": self.facets}
-
-    def refutation(self) -> Examination:
-        """The violated member, which has a certificate."""
-        if self.valid:
-            raise InputError("a certificate of validity covers one linear row, and this row has min or max")
-        return Examination(**{each.name: getattr(self, each.name) for each in fields(Examination)})
-
-    def _summary(self) -> str:
-        stands_for = f"stands for {size_text(self.members)} linear rows"
-        if not self.valid:
-            return f"{stands_for}, and is not valid for {self.model.title}. Its most violated member"
-        counted = "" if self.facets is None else f"; facets among them: {self.facets}"
-        return f"{stands_for}, which are all valid for {self.model.title}{counted}. Its member"
-
-    def __repr__(self) -> str:
-        return f"{self.row}\n{self._summary()}\n{super().__repr__()}"
-
-    def _repr_markdown_(self) -> str:
-        return f"${self.row.latex()}$ {self._summary()} {super()._repr_markdown_()}"
+    variables: Sequence[str]
+    symbols: Symbols
+    examine: Callable[[Inequality], Examination]
+    worst: Callable[[FoldedRow], tuple[Any, Linear]]
 
 
-def _examine_folded(oracle: Oracle, row: FoldedRow) -> FoldedExamination:
-    def member(side: Linear) -> Examination:
+def _polytope(source: Instance | Own, model: str | Model, title: str | None) -> _Polytope:
+    if isinstance(source, Instance):
+        oracle = Oracle(source, model)
+        worst = partial(deciding_member, source, oracle.model)
+        return _Polytope(oracle.variables, warehouse_symbols(source, model), partial(_examine, oracle), worst)
+    hull = hull_of(source)
+    names, title = hull.variables, title or getattr(source, "title", "the hull")
+    symbols = source.symbols if isinstance(source, PeriodModel) else Symbols(timeless=dict(zip(names, names)))
+    return _Polytope(names, symbols, partial(examine_polyhedron, hull, str(title)), partial(worst_member, hull))
+
+
+def _folded(row: AnyRow) -> FoldedRow:
+    if not isinstance(row, Inequality | FoldedRow):
+        raise InputError(f"{row!r} is no inequality; for an equation, examine <= and >= one at a time")
+    return row if isinstance(row, FoldedRow) else FoldedRow(excess(row))
+
+
+def _examine_members(
+    polytope: _Polytope, rows: Sequence[tuple[Indices, FoldedRow]], sentence: Sentence | None
+) -> FoldedExamination:
+    def member(side: Linear, indices: Indices, row: FoldedRow) -> tuple[Examination, Indices, FoldedRow]:
         terms = {name: side.coefficients[name] for name in sorted(side.coefficients, key=reading_order)}
-        return _examine(oracle, Inequality(terms, -side.constant))
+        return polytope.examine(Inequality(terms, -side.constant)), indices, row
 
-    shown, facets = member(deciding_member(oracle.instance, oracle.model, row)), None
-    if shown.valid and row.count * len(oracle.variables) ** 2 <= _FACE_EFFORT:
-        members = [member(side) for side in tracked(row.sides(), "members", row.count)]
-        facets = sum(each.facet for each in members)
-        shown = max(members, key=lambda each: (each.facet, len(each.tight_vertices)))
-    return FoldedExamination(**vars(shown), row=row, facets=facets)
+    def size(found: tuple[Examination, Indices, FoldedRow]) -> tuple[bool, int]:
+        return found[0].facet, len(found[0].tight_vertices)
+
+    worst = ((*polytope.worst(row), indices, row) for indices, row in tracked(rows, "rows"))
+    shown, facets, count = member(*max(worst, key=lambda each: each[0])[1:]), None, sum(row.count for _, row in rows)
+    if shown[0].valid and count * len(polytope.variables) ** 2 <= _FACE_EFFORT:
+        sides = ((side, indices, row) for indices, row in rows for side in row.sides())
+        members = [member(*each) for each in tracked(sides, "members", count)]
+        shown, facets = max(members, key=size), sum(each[0].facet for each in members)
+    return FoldedExamination(
+        **vars(shown[0]), row=shown[2], facets=facets, members=count, indices=shown[1], sentence=sentence
+    )
 
 
 def examine(
-    instance: Instance | Formulation | Polyhedron, inequality: Member, model: str | Model = "IP1"
+    instance: Instance | Own, inequality: Member, model: str | Model = "IP1", *, title: str | None = None
 ) -> Examination:
     """Whether an inequality is valid, its best right-hand side, and the dimension of its face.
+
+    `title` is what the result calls your own polyhedron or model.
 
     >>> examine(Instance(T=1, s0=1, Us=3), "x1 <= (Us1 - s0)*w1 + y1").facet
     True
     >>> examine(Instance(T=2, s0=1, Us=3), "sum(y) <= sum(min(y, z)) + min(x1, 2*w1)").valid
     True
     """
-    if not isinstance(instance, Instance):
-        from polywh.examining.own_models import examine_polyhedron  # which builds on this module
-
-        return examine_polyhedron(hull_of(instance), cast(str | Row, inequality))
-    row = read_row(inequality, warehouse_symbols(instance, model)) if isinstance(inequality, str) else inequality
-    oracle = Oracle(instance, model)
-    return _examine_folded(oracle, row) if isinstance(row, FoldedRow) else _examine(oracle, row)
-
-
-@dataclass(frozen=True)
-class FamilyReport:
-    """`complete` says whether the members and the model's rows describe the hull; None if that is too large to find."""
-
-    members: list[Examination]
-    missing: list[Facet] | None
-    complete: bool | None
-
-    def __repr__(self) -> str:
-        valid, facets = (sum(getattr(member, name) for member in self.members) for name in ("valid", "facet"))
-        head = f"{len(self.members)} members: {valid} valid, {facets} facets. "
-        if self.missing is None:
-            return head + "Whether they complete the hull is undecided: it is too large."
-        if self.complete:
-            return head + "With the model's rows they describe the hull."
-        some = "".join(f"\n  {facet}" for facet in self.missing[:5])
-        return head + f"They do not describe the hull; {len(self.missing)} facets are missing." + some
+    polytope, sentence = _polytope(instance, model, title), None
+    rows: list[tuple[Indices, AnyRow]]
+    if isinstance(inequality, str):
+        found = read_rows(inequality, polytope.symbols)
+        with reading(inequality):
+            rows = list(zip((each.indices for each in found), without_choice(found)))
+            if not rows:
+                raise InputError(f"its ranges are empty at T = {polytope.symbols.T}, so it stands for no row")
+        if len(rows) > 1 or rows[0][0]:
+            sentence = parse_sentence(inequality, polytope.symbols.timeless)
+    else:
+        rows = [({}, inequality)]
+    folded = [(indices, _folded(row)) for indices, row in rows]
+    if sentence or not isinstance(row := rows[0][1], Inequality):
+        return _examine_members(polytope, folded, sentence)
+    with located(row):
+        positions(polytope.variables, row.coefficients)
+    return polytope.examine(row)
 
 
 Listing = Callable[[Instance], Iterable[Member]]

@@ -1,68 +1,53 @@
 """A single inequality on any polyhedron, in its own names. No result of the paper is used here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
+from math import inf
 from typing import Any, cast
 
-from polywh.errors import InputError, located
 from polywh.exact import Vector, dot, primitive, ratio
-from polywh.examining.examination import Examination
+from polywh.examining.results import OwnExamination
 from polywh.model.models import Model
 from polywh.polyhedra.algebra import independent
-from polywh.polyhedra.points import Point, positions
+from polywh.polyhedra.points import Point
 from polywh.polyhedra.polyhedron import Polyhedron
-from polywh.rows.expanding import parse_row
-from polywh.rows.linear import Inequality, Row, variable
+from polywh.rows.folded import FoldedRow, total, value_at
+from polywh.rows.linear import Inequality, Linear
 
 
-@dataclass(frozen=True, repr=False)
-class OwnExamination(Examination):
-    """An inequality on a polyhedron, which has no instance and may be unbounded.
-
-    `optimal` has points that are no vertices if its face is unbounded. If the left side has no maximum, it grows along
-    `ray`, `maximum` is None, and `optimal` has one violating point.
-    """
-
-    ray: Point | None = None
-
-    @property
-    def valid(self) -> bool:
-        return self.ray is None and super().valid
-
-    def to_json(self) -> dict[str, Any]:
-        return super().to_json() | {"ray": self.ray and self.ray.to_json()}
-
-    def evidence(self) -> dict[str, Any]:
-        raise InputError("a certificate needs an instance")
-
-    def _verdict(self) -> str:
-        if self.ray is None:
-            return super()._verdict()
-        return (
-            f"is not valid for {self.model.title}: it fails at the point {self.witness}.\n"
-            f"No right-hand side makes it valid, since its left side grows along {self.ray}."
-        )
+def _directions(polyhedron: Polyhedron) -> list[Vector]:
+    return [*polyhedron.rays, *polyhedron.lines, *(tuple(-value for value in line) for line in polyhedron.lines)]
 
 
-def examine_polyhedron(polyhedron: Polyhedron, inequality: str | Row, title: str = "the hull") -> OwnExamination:
+def worst_member(polyhedron: Polyhedron, row: FoldedRow) -> tuple[Any, Linear]:
+    """The row's largest excess on the polyhedron, and the left side of a member that has it."""
+    points = [point.exact for point in polyhedron.points]
+    slopes = FoldedRow(
+        Linear(row.linear.coefficients), tuple(tuple(Linear(each.coefficients) for each in some) for some in row.maxima)
+    )
+    for direction in _directions(polyhedron):
+        if slopes.excess_at(ray := dict(zip(polyhedron.variables, direction))) > 0:
+            chosen = (max(some, key=lambda each: value_at(each, ray) - each.constant) for some in row.maxima)
+            return inf, total([row.linear, *chosen])
+    if not points:
+        return 0, next(row.sides())
+    worst = max(points, key=row.excess_at)
+    return row.excess_at(worst), row.tightest(worst)
+
+
+def examine_polyhedron(polyhedron: Polyhedron, title: str, row: Inequality) -> OwnExamination:
     """Whether an inequality is valid, its best right-hand side, and the dimension of its face.
 
+    >>> from polywh import variable
     >>> x = variable("x")
-    >>> print(examine_polyhedron(Polyhedron(["x"], [x >= 1]), "2x >= 1", "the ray"))
+    >>> print(examine_polyhedron(Polyhedron(["x"], [x >= 1]), "the ray", 2 * x >= 1))
     2*x >= 1
     is valid for the ray, but never tight.
     With the best right-hand side it is 2*x >= 2, which is a facet: its face has dimension 0, and the ray has 1.
     """
     names = polyhedron.variables
-    row = parse_row(inequality, dict(zip(names, map(variable, names)))) if isinstance(inequality, str) else inequality
-    if not isinstance(row, Inequality):
-        raise InputError(f"{row!r} is no inequality; for an equation, examine <= and >= one at a time")
-    with located(row):
-        positions(names, row.coefficients)
     weights = [row.coefficients.get(name, 0) for name in names]
-    points, lines = polyhedron.points.rows, polyhedron.lines
-    directions = [*polyhedron.rays, *lines, *(tuple(-value for value in line) for line in lines)]
+    points, directions = polyhedron.points.rows, _directions(polyhedron)
 
     def result(maximum: Fraction | None, optimal: Sequence[Vector], ray: Vector | None = None) -> OwnExamination:
         named = [Point(zip(names, vector)) for vector in optimal]

@@ -2,15 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from polywh.errors import InputError, unknown
 from polywh.families.catalogue import FORMULAS, MIXTURE
 from polywh.families.folding import Folding, fold
+from polywh.families.layouts import model_layout, warehouse_layout
 from polywh.hulls.hull import Skeleton
-from polywh.model.models import period_of
+from polywh.model.period_model import PeriodModel
+from polywh.model.variables import Meanings, Variable
 from polywh.polyhedra.points import positions
+from polywh.polyhedra.polyhedron import Polyhedron
 from polywh.rows.linear import Equation, Inequality, latex_rows
 
 _BY_SHAPE = ("bound", "tightened-bound", "variable-bound", "tightened-variable-bound", "model-row", "complementarity")
@@ -18,26 +21,25 @@ FAMILIES = tuple(dict.fromkeys([*_BY_SHAPE, *(kind.name for kind in FORMULAS), M
 _SHOWN_PATTERNS = 8
 
 
-def _period(name: str) -> int:
-    """0 for a polyhedron file's variable that has no period."""
-    return period_of(name) if name[1:].partition("_")[0].isdecimal() else 0
-
-
 @dataclass(frozen=True)
 class Facet:
     inequality: Inequality
     family: str
+    _meanings: Meanings = field(default_factory=dict, compare=False)
+
+    @property
+    def _variables(self) -> list[Variable]:
+        """A file's variable that has no period is in period 0."""
+        return [self._meanings.get(name) or Variable(name, 0, "amount") for name in self.inequality.coefficients]
 
     @property
     def pattern(self) -> str:
         """The support and signs, with time counted from the row's first period."""
-        periods = {name: _period(name) for name in self.inequality.coefficients}
-        first = min(periods.values(), default=0)
-        terms = []
-        for name, value in self.inequality.coefficients.items():
-            shift, vendor = periods[name] - first, "".join(name.partition("_")[1:])
-            terms.append(f"{'+' if value > 0 else '-'}{name[0]}{vendor}[t{f'+{shift}' if shift else ''}]")
-        return " ".join(terms)
+        first = min((each.period for each in self._variables), default=0)
+        return " ".join(
+            f"{'+' if value > 0 else '-'}{each.series}[t{f'+{each.period - first}' * (each.period > first)}]"
+            for each, value in zip(self._variables, self.inequality.coefficients.values())
+        )
 
     def to_json(self) -> dict[str, Any]:
         return self.inequality.to_json() | {
@@ -64,6 +66,9 @@ class Facets:
     facets: Sequence[Facet]
     skeleton: Skeleton | None = None
     family_names: Sequence[str] = FAMILIES
+    meanings: Meanings = field(default_factory=dict, compare=False)
+    polyhedron: Polyhedron | None = field(default=None, compare=False)  # in place of a skeleton, for a user's own model
+    source: PeriodModel | None = None
 
     def __iter__(self) -> Iterator[Facet]:
         return iter(self.facets)
@@ -85,21 +90,25 @@ class Facets:
         for kind in kinds:
             if kind not in self.family_names:
                 raise unknown("family", kind, self.family_names)
-        positions([*self.variables, *{name[0] for name in self.variables}], wanted)
+        positions([*self.variables, *{n for each in self.meanings.values() for n in (each.stem, each.series)}], wanted)
         allowed = None if periods is None else set(periods)
 
         def keep(facet: Facet) -> bool:
-            names = facet.inequality.coefficients
-            within = allowed is None or allowed.issuperset(map(_period, names))
-            return facet.family in kinds and within and {*names, *(name[0] for name in names)}.issuperset(wanted)
+            used = facet._variables
+            within = allowed is None or allowed.issuperset(each.period for each in used)
+            names = {*facet.inequality.coefficients, *(n for each in used for n in (each.stem, each.series))}
+            return facet.family in kinds and within and names.issuperset(wanted)
 
         return replace(self, facets=list(filter(keep, self.facets)))
 
     def folded(self) -> Folding:
         """Few rows with min and max that contain these facets. Each row is checked to be valid."""
-        if self.skeleton is None:
-            raise InputError("folding needs an instance, whose flows and indicators it pairs")
-        return fold(self.skeleton, [facet.inequality for facet in self])
+        rows = [facet.inequality for facet in self]
+        if self.skeleton is not None:
+            return fold(warehouse_layout(self.skeleton), rows)
+        if self.source is None or self.polyhedron is None:
+            raise InputError("folding needs an instance or a model file, whose periods it works along")
+        return fold(model_layout(self.source, self.polyhedron), rows)
 
     def by_family(self) -> dict[str, list[Facet]]:
         groups = {family: [facet for facet in self if facet.family == family] for family in self.family_names}

@@ -8,37 +8,34 @@ from polywh.families.catalogue import chosen_families, default_families
 from polywh.families.catalogue.family import Family
 from polywh.families.facets import FAMILIES, Facet, Facets
 from polywh.families.naming import Namer
-from polywh.families.own_models import own_facets
+from polywh.families.own_models import Own, own_facets
 from polywh.hulls.hull import Skeleton
 from polywh.hulls.readable import Rewriter
-from polywh.model.formulations import Formulation, formulation
+from polywh.model.formulations import formulation
 from polywh.model.instance import Instance
-from polywh.model.models import Model, is_indicator, period_of
+from polywh.model.models import Model, meanings, partner
+from polywh.model.variables import Meanings
 from polywh.polyhedra.algebra import independent
 from polywh.polyhedra.points import positions
-from polywh.polyhedra.polyhedron import Polyhedron
 from polywh.rows.linear import Equation, Inequality, Row
 from polywh.runtime.limits import tracked
 
 
-def _simple_family(row: Inequality, stated: bool) -> str | None:
+def _simple_family(row: Inequality, stated: bool, variables: Meanings) -> str | None:
     """For rows on one variable and its indicator, or on one period's two flows."""
-    names = list(row.coefficients)
-    amounts = [name for name in names if not is_indicator(name)]
+    used = [variables[name] for name in row.coefficients]
     tightened = "" if stated else "tightened-"
-    if len(names) == 1:
+    if len(used) == 1:
         return f"{tightened}bound"
-    if len(names) == 2 and len(amounts) == 1 and names[1] == {"x": "w", "y": "z", "s": "v"}[names[0][0]] + names[0][1:]:
+    if len(used) == 2 and used[1] == partner(used[0]):
         return f"{tightened}variable-bound"
     if stated:
         return "model-row"
-    rising = {name[0] for name in amounts if row.coefficients[name] > 0}
-    return "complementarity" if rising == {"x", "y"} and len(set(map(period_of, names))) == 1 else None
+    rising = {each.role for each in used if not each.is_indicator and row.coefficients[each.name] > 0}
+    return "complementarity" if rising == {"purchase", "sale"} and len({each.period for each in used}) == 1 else None
 
 
-def find_facets(
-    instance: Instance | Formulation | Polyhedron, model: str | Model = "IP1", families: Iterable[type[Family]] = ()
-) -> Facets:
+def find_facets(instance: Instance | Own, model: str | Model = "IP1", families: Iterable[type[Family]] = ()) -> Facets:
     """All facets: exact, irredundant, in coprime integers and readable form, each with its family.
 
     Your own `families` are tried on the facets that polywh's do not explain.
@@ -47,7 +44,7 @@ def find_facets(
     ['x1 <= y1 + 2*w1']
     """
     if not isinstance(instance, Instance):
-        return own_facets(instance)
+        return own_facets(instance, families=families)
     skeleton = Skeleton(instance, model)
     kinds = [*default_families(instance, skeleton.model), *families]
     return _listed(skeleton, chosen_families(instance, skeleton.model, kinds))
@@ -60,10 +57,10 @@ def readable_rows(instance: Instance, model: str | Model) -> list[Row]:
 
 
 def _listed(skeleton: Skeleton, chosen: Sequence[Family]) -> Facets:
-    instance = skeleton.instance
+    instance, variables = skeleton.instance, meanings(skeleton.instance, skeleton.model)
     order = list(dict.fromkeys([*FAMILIES[:-1], *(family.name for family in chosen), FAMILIES[-1]]))
     if not skeleton.points:
-        return Facets(skeleton.model.title, skeleton.variables, -1, [], [], skeleton, order)
+        return Facets(skeleton.model.title, skeleton.variables, -1, [], [], skeleton, order, variables)
     first = skeleton.points[0]
     constant = {
         n: first[n]
@@ -78,10 +75,10 @@ def _listed(skeleton: Skeleton, chosen: Sequence[Family]) -> Facets:
 
     def named(row: Inequality) -> Facet:
         readable = stated[row] if row in stated else rewriter.sparsest(row)
-        family = _simple_family(readable, row in stated)
+        family = _simple_family(readable, row in stated, variables)
         if family in (None, "complementarity") and not (family and skeleton.model.complementary):
             family = namer.name(row) if chosen else None
-        return Facet(readable, family or "unexplained")
+        return Facet(readable, family or "unexplained", variables)
 
     def simplest_first(facet: Facet) -> tuple[object, ...]:
         terms = facet.inequality.coefficients
@@ -94,7 +91,9 @@ def _listed(skeleton: Skeleton, chosen: Sequence[Family]) -> Facets:
 
     facets = sorted(map(named, tracked(skeleton.facets, "naming facets")), key=simplest_first)
     equations = _equations(skeleton, rewriter)
-    return Facets(skeleton.model.title, skeleton.variables, skeleton.dimension, equations, facets, skeleton, order)
+    return Facets(
+        skeleton.model.title, skeleton.variables, skeleton.dimension, equations, facets, skeleton, order, variables
+    )
 
 
 def _equations(skeleton: Skeleton, rewriter: Rewriter) -> list[Equation]:

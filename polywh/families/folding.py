@@ -1,31 +1,29 @@
 """Fold facets into rows with min and max.
 
-Written without the stock, a facet is a sum of terms, one for each flow with its indicator. A row starts as one facet.
-Another facet that differs from a member in one term offers that term as an alternative, which is taken if the row stays
-valid. The row is convex, so it is valid if it holds at the polytope's generators; that is checked in integers.
+A facet is a sum of terms, one for each slot of the layout, such as a flow with its indicator. A row starts as one
+facet. Another facet that differs from a member in one term offers that term as an alternative, which is taken if the
+row stays valid. The row is convex, so it is valid if it holds at the polytope's generators; that is checked exactly.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, product
+from itertools import accumulate, chain, pairwise, product
 from math import gcd, prod
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from polywh.exact import primitive
-from polywh.hulls.hull import Skeleton
-from polywh.hulls.readable import Rewriter
+from polywh.families.layouts import Layout
 from polywh.rows.folded import FoldedRow
 from polywh.rows.linear import Inequality, Linear, Row, latex_rows
 from polywh.runtime.limits import tracked
 
 MAX_MEMBERS = 100_000
-_SLOT = {"x": "xw", "w": "xw", "y": "yz", "z": "yz", "v": "sv", "s": "sv"}
 
-Term = tuple[int, int, int]
-"""The coefficients of an amount and of its indicator, and a constant."""
+Term = tuple[int, ...]
+"""The coefficients of a slot's variables, and then a constant."""
 
 
 class Fold(NamedTuple):
@@ -60,36 +58,36 @@ class Folding(Sequence[Fold]):
 
 
 class _Index:
-    """The facets as vectors (amount, indicator, amount, indicator, …, constant) ≤ 0, and their neighbours."""
+    """The facets as vectors (slot by slot, and then the constant) ≤ 0, and their neighbours."""
 
-    def __init__(self, skeleton: Skeleton, rows: Sequence[Inequality]) -> None:
-        self.slots = list(dict.fromkeys(tuple(k + name[1:] for k in _SLOT[name[0]]) for name in skeleton.variables))
-        self.slots.sort(key=lambda slot: (int(slot[0][1:].partition("_")[0]), "yxs".index(slot[0][0])))
-        rewriter, names = Rewriter(skeleton.instance), list(chain(*self.slots))
+    def __init__(self, layout: Layout, rows: Sequence[Inequality]) -> None:
+        self.slots, names = layout.slots, list(chain(*layout.slots))
+        self.spans = [slice(*ends) for ends in pairwise(accumulate(map(len, self.slots), initial=0))]
         self.vectors = [
             (*(int(row.coefficients.get(name, 0)) for name in names), -int(row.rhs))
-            for row in map(rewriter.without_stock, rows)
+            for row in map(layout.reduced, rows)
         ]
         self.position = {vector: i for i, vector in enumerate(self.vectors)}
-        matrix = skeleton.matrix.astype(object)
+        matrix = np.array(layout.generators, object)
+        self.columns = [
+            [*(matrix[:, layout.variables.index(name) + 1] for name in slot), matrix[:, 0]] for slot in self.slots
+        ]
         self.ones = matrix[:, 0]
-        self.columns = [matrix[:, skeleton.variables.index(n) + 1] if n in skeleton.variables else 0 for n in names]
         self.groups: list[list[list[int]]] = [[[] for _ in self.slots] for _ in rows]
         alike = defaultdict[object, list[int]](list)
         for i, (row, vector) in enumerate(zip(rows, self.vectors)):
-            if any(row.coefficients.get(axis, 0) > 0 for axis in skeleton.axes):
+            if any(row.coefficients.get(axis, 0) > 0 for axis in layout.axes):
                 continue  # w ≤ 1, which the generators cannot vouch for
             for k in range(len(self.slots)):
-                if any(rest := _without(vector, k)):
+                if any(rest := self.without(vector, k)):
                     self.groups[i][k] = alike[k, primitive(rest)]
                     self.groups[i][k].append(i)
 
     def values(self, k: int, term: Term) -> Any:
-        return term[0] * self.columns[2 * k] + term[1] * self.columns[2 * k + 1] + term[2] * self.ones
+        return sum(weight * column for weight, column in zip(term, self.columns[k]))
 
-
-def _without(vector: tuple[int, ...], k: int) -> tuple[int, ...]:
-    return vector[: 2 * k] + vector[2 * k + 2 : -1]
+    def without(self, vector: tuple[int, ...], k: int) -> tuple[int, ...]:
+        return vector[: self.spans[k].start] + vector[self.spans[k].stop : -1]
 
 
 class _Growing:
@@ -98,14 +96,14 @@ class _Growing:
     def __init__(self, index: _Index, seed: int) -> None:
         vector = index.vectors[seed]
         self.index, self.constant = index, vector[-1]
-        self.terms: list[list[Term]] = [[(a, b, 0)] for a, b in zip(vector[::2], vector[1::2])]
+        self.terms: list[list[Term]] = [[(*vector[span], 0)] for span in index.spans]
         self.facets = [(seed, (0,) * len(self.terms))]  # each with its choice of terms
         self.largest: list[Any] = []
         self.excess: Any = None
 
     def _member(self, choice: Sequence[int]) -> tuple[int, ...]:
         chosen = [terms[j] for terms, j in zip(self.terms, choice)]
-        return (*(value for term in chosen for value in term[:2]), self.constant + sum(term[2] for term in chosen))
+        return (*(value for term in chosen for value in term[:-1]), self.constant + sum(term[-1] for term in chosen))
 
     def grow(self, uncovered: set[int]) -> None:
         for facet, choice in self.facets:  # the list grows meanwhile
@@ -122,15 +120,15 @@ class _Growing:
             self.largest = [self.index.values(j, terms[0]) for j, terms in enumerate(self.terms)]
             self.excess = sum(self.largest, self.constant * self.index.ones)
         member = self._member(choice)
-        theirs, ours = gcd(*_without(member, k)), gcd(*_without(other, k))
+        theirs, ours = gcd(*self.index.without(member, k)), gcd(*self.index.without(other, k))
         theirs, ours = primitive([theirs, ours])  # the factors that bring both to one scale
-        elsewhere = member[-1] - self.terms[k][choice[k]][2]
-        term = (theirs * other[2 * k], theirs * other[2 * k + 1], theirs * other[-1] - ours * elsewhere)
+        elsewhere = member[-1] - self.terms[k][choice[k]][-1]
+        term = (*(theirs * value for value in other[self.index.spans[k]]), theirs * other[-1] - ours * elsewhere)
         rest, values = ours * (self.excess - self.largest[k]), self.index.values(k, term)
         if (rest + values).max() > 0:
             return []
         self.constant *= ours
-        self.terms = [[(a * ours, b * ours, c * ours) for a, b, c in terms] for terms in self.terms]
+        self.terms = [[tuple(value * ours for value in term) for term in terms] for terms in self.terms]
         self.largest = [each * ours for each in self.largest] if ours > 1 else self.largest
         self.terms[k].append(term)
         self.largest[k] = np.maximum(self.largest[k], values)
@@ -147,17 +145,17 @@ class _Growing:
 
     def row(self) -> FoldedRow:
         maxima = (
-            tuple(Linear(dict(zip(slot, term)), term[2]) for term in terms)
+            tuple(Linear(dict(zip(slot, term)), term[-1]) for term in terms)
             for slot, terms in zip(self.index.slots, self.terms)
         )
         return FoldedRow(Linear({}, self.constant), tuple(maxima))
 
 
-def fold(skeleton: Skeleton, rows: Sequence[Inequality]) -> Folding:
+def fold(layout: Layout, rows: Sequence[Inequality]) -> Folding:
     """Greedy, from the facets with the fewest neighbours. A facet that folds with no other keeps its form."""
     if not rows:
         return Folding([])
-    index, uncovered, grown = _Index(skeleton, rows), set(range(len(rows))), []
+    index, uncovered, grown = _Index(layout, rows), set(range(len(rows))), []
     for seed in tracked(sorted(uncovered, key=lambda i: sum(len(group) > 1 for group in index.groups[i])), "folding"):
         if seed in uncovered:
             uncovered.remove(seed)

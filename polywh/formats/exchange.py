@@ -11,11 +11,13 @@ from polywh.families.finding import readable_rows
 from polywh.formats import cdd, mip, porta
 from polywh.formats.files import FilePath, ending, read_text, require_input_size, writing
 from polywh.formats.mip_reader import parse_model
-from polywh.formats.models import read_period_model
+from polywh.formats.models import read_period_model, write_period_model
 from polywh.formats.results import write_vertices
 from polywh.model.formulations import Formulation, formulation
 from polywh.model.instance import Instance
-from polywh.model.models import Model, as_model
+from polywh.model.models import as_model
+from polywh.model.period_model import PeriodModel
+from polywh.model.warehouse_rows import as_period_model
 from polywh.polyhedra.polyhedron import Polyhedron
 from polywh.reference.integer_hulls import hull_of, integer_points_of
 from polywh.runtime.limits import require_size
@@ -95,15 +97,45 @@ def write_model(problem: Formulation, path: FilePath) -> list[str]:
     return mip.cautions(problem, kind)
 
 
+def _export_model(model: PeriodModel, path: FilePath, kind: str, relaxation: bool) -> list[str]:
+    if kind == ".toml":
+        write_period_model(model, path)
+        return []
+    if kind in POLYHEDRON_ENDINGS:
+        write_polyhedron(hull_of(model, relaxation), path)
+        return []
+    _ = model.goal  # which refuses missing data, where `formulation` would leave the objective out
+    problem = model.formulation(mixed_integer=not relaxation)
+    return write_model(replace(problem, binaries=(), complementary=()) if relaxation else problem, path)
+
+
 def export(
-    instance: Instance, model: str | Model, path: FilePath, extended: bool = False, relaxation: bool = False
+    instance: Instance | PeriodModel,
+    model: Any = None,
+    path: Any = None,
+    extended: bool = False,
+    relaxation: bool = False,
 ) -> list[str]:
     """Write a model or its extended formulation: as a problem (.lp, .mps), or its polytope (.ine, .ext, .ieq, .poi).
+
+    A .toml file is a model file, to be edited. A `PeriodModel` needs no `model`: `export(own, "own.lp")`.
 
     With `relaxation`, integrality and complementarity are dropped. The result lists what to know before a solver
     reads the file: that MPS minimises minus the profit, and which numbers are rounded or out of its range.
     """
-    model, kind = as_model(model), ending(path, (*mip.ENDINGS, *POLYHEDRON_ENDINGS))
+    if path is None and isinstance(instance, PeriodModel):
+        path = model
+    if path is None:
+        raise InputError('export needs a model and a path, as in export(instance, "IP1", "out.lp")')
+    kind = ending(path, (*mip.ENDINGS, *POLYHEDRON_ENDINGS, ".toml"))
+    if extended and (kind == ".toml" or isinstance(instance, PeriodModel)):
+        raise InputError("the extended formulation is the paper's network, which no model file has")
+    if relaxation and kind == ".toml":
+        raise InputError("a model file keeps its binaries; write the relaxation as .lp")
+    if isinstance(instance, PeriodModel) or kind == ".toml":
+        own = instance if isinstance(instance, PeriodModel) else as_period_model(instance, model)
+        return _export_model(own, path, kind, relaxation)
+    model = as_model(model)
     periods = instance.T * len(instance.vendors)
     require_input_size(periods, MAX_EXPORTED_PERIODS, "the model has {} periods, counted for each vendor", "shorten it")
     graph = network(instance, model) if extended else None

@@ -10,6 +10,10 @@ from polywh.errors import InputError, located
 from polywh.formats.files import FilePath, ending, parse_decimal, parse_json, read_text, write_text
 from polywh.model.instance import FORMAT_VERSION, Instance
 
+NEEDS_AN_INSTANCE = (
+    "this is a model file, and the command rests on the paper's theory, so it needs a warehouse instance"
+)
+
 
 def _parse_toml(text: str) -> dict[str, Any]:
     try:
@@ -39,7 +43,7 @@ def read_keys(path: FilePath) -> dict[str, Any]:
             "an instance is needed here; this file suits vertices, facets, inequality, compare and convert"
         )
     if is_model(keys := read_table(path)):
-        raise InputError("this is a model file, but the paper's theory, and so a warehouse instance, is needed here")
+        raise InputError(NEEDS_AN_INSTANCE)
     return keys
 
 

@@ -25,5 +25,5 @@ def write_plan(plan: Plan, path: FilePath) -> None:
     cells = {name: _cells(plan[name]) for name in plan.names}
     table = {"t": list(map(str, range(1, plan.instance.T + 1)))} | {name: exact for name, (exact, _) in cells.items()}
     if any(exact != decimals for exact, decimals in cells.values()):
-        table |= {f"{name}_decimal": decimals for name, (_, decimals) in cells.items() if name[0] in "xys"}
+        table |= {f"{name}_decimal": cells[name][1] for name in plan.amounts if f"{name}_decimal" not in table}
     write_text(path, "\n".join([",".join(table), *map(",".join, zip(*table.values()))]) + "\n")

@@ -12,12 +12,14 @@ import numpy as np
 
 from polywh.exact import INT64_SAFE, Rational, primitive
 from polywh.model.instance import Instance
-from polywh.model.models import Model, is_indicator, period_of
+from polywh.model.models import Model, meanings
+from polywh.model.period_model import PeriodModel
 from polywh.polyhedra import plain
 from polywh.polyhedra.algebra import IntRow, Span
 from polywh.polyhedra.bitset import bitset_rays
 from polywh.polyhedra.engines import hull_engine, normaliz_rays, through_pointed_cone
 from polywh.polyhedra.polyhedron import Polyhedron
+from polywh.reference.integer_hulls import integer_hull
 from polywh.rows.linear import Equation, Inequality
 from polywh.runtime.isolation import isolated
 from polywh.runtime.limits import checkpoint, require_size
@@ -65,8 +67,10 @@ class Skeleton:
             require_size(size, MAX_POINTS, f"the hull of {self.model.title} needs at least {{}} points", advice)
             paths = [(way.target, values | way.values) for state, values in paths for way in needed.get(state, ())]
         # This order keeps the intermediate hulls small: indicators (z1, w1, z2, ...) rising, then flows falling.
-        flags = sorted(filter(is_indicator, self.variables), key=lambda name: (period_of(name), "zwv".index(name[0])))
-        flows = [name for name in self.variables if name[0] in "xy"]
+        variables = meanings(instance, self.model).values()
+        indicators = (each for each in variables if each.is_indicator)
+        flags = [each.name for each in sorted(indicators, key=lambda each: (each.period, "zwv".index(each.stem)))]
+        flows = [each.name for each in variables if each.is_flow]
         self.points = sorted((p for _, p in paths), key=lambda p: ([p[n] for n in flags], [-p[n] for n in flows]))
         self.axes = [name for name in self.variables if name in free and not all(p[name] for p in self.points)]
         self.vectors = [primitive([1, *(point[name] for name in self.variables)]) for point in self.points]
@@ -137,11 +141,13 @@ def _rank(vectors: Sequence[Sequence[int]]) -> int:
     return fmpz_mat(list(vectors)).rank() if vectors else 0
 
 
-def hull(instance: Instance, model: str | Model = "IP1") -> Polyhedron:
+def hull(instance: Instance | PeriodModel, model: str | Model = "IP1") -> Polyhedron:
     """A model's polytope by the theory: its `rows` are the canonical equations and facets, without their families.
 
     >>> len(hull(Instance(T=2, s0=1, Us=3)).rows)
     23
     """
+    if isinstance(instance, PeriodModel):
+        return integer_hull(instance)
     skeleton = Skeleton(instance, model)
     return Polyhedron(skeleton.variables, [*skeleton.equations, *skeleton.facets])

@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from polywh.exact import Rational, magnitude, ratio
 from polywh.model.formulations import balance
 from polywh.model.instance import Instance
-from polywh.model.models import suffixes, variable_names
+from polywh.model.models import meanings, partner, suffixes
 from polywh.rows.linear import Inequality
 
 _FLOW_COST, _STOCK_COST = 100, 101  # on a tie, flows win
-_INDICATOR = {"x": "w", "y": "z", "s": "v"}
 
 
 class Rewriter:
@@ -22,7 +21,7 @@ class Rewriter:
     def __init__(self, instance: Instance, constant: Mapping[str, Rational] | None = None) -> None:
         self.balances = [balance(instance, t) for t in range(1, instance.T + 1)]
         self.flows = [[f"{k}{t}{tail}" for k in "xy" for tail in suffixes(instance)] for t in range(1, instance.T + 1)]
-        self.order = variable_names(instance, "IP4")
+        self.order = meanings(instance, "IP4")
         self.constant = constant or {}
 
     def shifted(self, row: Inequality, multipliers: list[Rational]) -> Inequality:
@@ -47,7 +46,7 @@ class Rewriter:
         terms = row.coefficients
 
         def cost(name: str, full: int) -> int:
-            return 0 if name in self.constant or _INDICATOR[name[0]] + name[1:] in terms else full
+            return 0 if name in self.constant or partner(self.order[name]).name in terms else full
 
         cancels = [
             [(ratio(-terms.get(name, 0), equation.coefficients[name]), cost(name, _FLOW_COST)) for name in names]

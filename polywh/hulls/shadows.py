@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from polywh.hulls.oracle import Oracle
 from polywh.model.formulations import formulation
 from polywh.model.instance import Instance
-from polywh.model.models import Model, period_of
+from polywh.model.models import Model
 from polywh.polyhedra.points import positions
 from polywh.polyhedra.polyhedron import Polyhedron
 from polywh.rows.linear import Row
@@ -33,10 +33,10 @@ def relaxation_shadow(instance: Instance, model: str | Model, variables: Sequenc
     positions(problem.variables, variables)
     rows: dict[int, list[Row]] = {t: [] for t in range(1, instance.T + 1)}
     for row in problem.rows.values():
-        rows[max(map(period_of, row.coefficients))].append(row)
+        rows[max(problem.meanings[name].period for name in row.coefficients)].append(row)
     shadow = Polyhedron([])
     for t in tracked(rows, "projection"):
-        names = [*shadow.variables, *(name for name in problem.variables if period_of(name) == t)]
+        names = [*shadow.variables, *(name for name, each in problem.meanings.items() if each.period == t)]
         shadow = Polyhedron(names, [*shadow.rows, *rows[t]]).project(
             [n for n in names if n in variables or n == f"s{t}"]
         )

@@ -88,6 +88,7 @@ class _Encoder:
         for _ in alternatives[1:]:
             self.modes.append(f"or{len(self.modes) + 1}")
             switches.append(variable(self.modes[-1]))
+            self.add(f"box_{self.modes[-1]}", [switches[-1] >= 0, switches[-1] <= 1])
         self.add(label, [total(switches) <= 1] * (len(switches) > 1))
         for switch, rows in zip([1 - total(switches), *switches], alternatives):
             for row in _halves(rows):

@@ -68,6 +68,7 @@ class PeriodModel:
     objective: Tree | None
     data: dict[str, Any]
     _keys: dict[str, Any]
+    _formulations: dict[bool, Formulation]
 
     def __init__(self, /, **keys: Any) -> None:
         _require_known(keys)
@@ -81,7 +82,7 @@ class PeriodModel:
         own["objective"] = self._objective(keys[self.sense]) if self.sense else None
         with located("data"):
             own["data"] = self._data(_table(keys, "data"))
-        own["_keys"] = keys
+        own.update(_keys=keys, _formulations={})
         self._check_data()
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -269,9 +270,12 @@ class PeriodModel:
 
         The objective is left out while its data are missing.
         """
-        labelled = {f"row{number}": rows for number, rows in enumerate(self._expanded, 1)}
-        goal = self.goal if all(name in self.data for name in self._priced) else Linear()
-        return encoded(self.meanings, self.free, labelled, goal, self.sense == "minimize", mixed_integer)
+        if mixed_integer not in self._formulations:
+            labelled = {f"row{number}": rows for number, rows in enumerate(self._expanded, 1)}
+            goal = self.goal if all(name in self.data for name in self._priced) else Linear()
+            found = encoded(self.meanings, self.free, labelled, goal, self.sense == "minimize", mixed_integer)
+            self._formulations.update(dict.fromkeys([mixed_integer, *[True] * (not found.complementary)], found))
+        return self._formulations[mixed_integer]
 
     def violation(self, point: Mapping[str, Rational]) -> str | None:
         """What a plan violates, or None. The rows are evaluated as they are written, and not expanded."""

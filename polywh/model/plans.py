@@ -12,7 +12,7 @@ from polywh.errors import InputError
 from polywh.exact import Rational, Series, decimal_text
 from polywh.model.formulations import Objective, objective_columns, period_payoff
 from polywh.model.instance import Instance
-from polywh.model.models import Model, families, suffixes
+from polywh.model.models import Model, as_model, families, suffixes, variable_names
 from polywh.polyhedra.points import Point
 
 
@@ -61,7 +61,7 @@ class Plan:
             return Series(
                 sum(each, Fraction()) for each in zip(*(self.columns[name, tail] for tail in suffixes(self.instance)))
             )
-        return self.columns[name[0], name[1:]]
+        return self.columns[{"".join(family): family for family in self.columns}[name]]
 
     @property
     def names(self) -> list[str]:
@@ -69,8 +69,14 @@ class Plan:
         return ["".join(family) for family in families(self.instance, self.model)] if self.columns else []
 
     @property
+    def amounts(self) -> list[str]:
+        """The names of the columns that are no indicators."""
+        return ["".join(family) for family in families(self.instance, as_model("LP0"))]
+
+    @property
     def point(self) -> Point:
-        return Point((f"{name[0]}{t}{name[1:]}", v) for name in self.names for t, v in enumerate(self[name], 1))
+        values = (value for name in self.names for value in self[name])
+        return Point(zip(variable_names(self.instance, self.model), values))
 
     def to_json(self) -> dict[str, Any]:
         if self.objective is None:

@@ -1,5 +1,6 @@
 """What a variable means. Rows and points use its name; code that needs more looks the name up."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
@@ -55,3 +56,9 @@ def by_series(meanings: Meanings) -> dict[str, list[str]]:
     for name, each in meanings.items():
         found.setdefault(each.series, []).append(name)
     return found
+
+
+def guessed(names: Iterable[str]) -> Meanings:
+    """For a file of another program, whose names are all there is to go by: a letter and a period, as in x2."""
+    matches = ((name, re.fullmatch(r"(.)(\d+)(_.*)?", name)) for name in names)
+    return {name: Variable(match[1], int(match[2]), "amount", match[3] or "") for name, match in matches if match}

@@ -8,7 +8,8 @@ from itertools import product
 
 from polywh.errors import EngineError, InputError, UndecidedError, located
 from polywh.exact import Rational, Vector, decimal_text, dot, fraction, ratio
-from polywh.examining.examination import FoldedExamination, examine
+from polywh.examining.examination import examine
+from polywh.examining.results import FoldedExamination
 from polywh.model.instance import Instance
 from polywh.model.models import Model
 from polywh.model.reading import warehouse_symbols

@@ -11,6 +11,7 @@ from math import floor
 from polywh.errors import InputError
 from polywh.exact import Rational
 from polywh.model.formulations import Formulation
+from polywh.model.period_model import PeriodModel
 from polywh.polyhedra.points import PointSet, positions
 from polywh.polyhedra.polyhedron import Polyhedron, require_few_variables
 from polywh.polyhedra.switches import SwitchedHull
@@ -139,7 +140,7 @@ def _switches(problem: Formulation, limits: _Limits, whole: Sequence[str]) -> li
     return [name for name in whole if name not in held and (limits[name, -1], limits[name, 1]) == (0, 1)]
 
 
-def integer_hull(model: Formulation | Polyhedron, relaxation: bool = False) -> Polyhedron:
+def integer_hull(model: PeriodModel | Formulation | Polyhedron, relaxation: bool = False) -> Polyhedron:
     """The convex hull of a formulation's feasible set, or of the integer points of a polyhedron.
 
     Integer variables must be bounded. With `relaxation`, integrality and complementarity are dropped.
@@ -150,13 +151,14 @@ def integer_hull(model: Formulation | Polyhedron, relaxation: bool = False) -> P
     >>> hull.vertices.rows, hull.rays, hull.facets
     (((0, 1), (3, 0)), [(1, 0)], [stock + 3*on >= 3, on >= 0, on <= 1])
     """
+    model = model.formulation() if isinstance(model, PeriodModel) else model
     problem = integer_points_of(model) if isinstance(model, Polyhedron) else model
     if relaxation or not (problem.binaries or problem.integers or problem.complementary):
         return problem.relaxation().project(_kept(problem)) if problem.auxiliary else problem.relaxation()
     return _hull(problem, "fastest", MAX_OWN_SLICES)
 
 
-def hull_of(source: Formulation | Polyhedron, relaxation: bool = False) -> Polyhedron:
+def hull_of(source: PeriodModel | Formulation | Polyhedron, relaxation: bool = False) -> Polyhedron:
     """What a model or a polyhedron stands for: the model's integer hull, or the polyhedron itself."""
     return source if isinstance(source, Polyhedron) else integer_hull(source, relaxation)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from polywh.exact import Rational, primitive, ratio
 from polywh.rows import printing
-from polywh.rows.linear import Inequality, Linear, linear_tree
+from polywh.rows.linear import Inequality, Linear, Row, linear_tree
 from polywh.rows.printing import reading_order
 from polywh.rows.tree import Call, Comparison, Number, Tree, added
 
@@ -43,7 +43,7 @@ def at_most_zero(expression: Linear) -> Inequality:
     return Inequality(dict(zip(names, whole)), rhs)
 
 
-def excess(row: Inequality) -> Linear:
+def excess(row: Row) -> Linear:
     return Linear(row.coefficients, -row.rhs)
 
 

@@ -7,6 +7,7 @@ from polywh.errors import EngineError, InputError, unknown
 from polywh.exact import Series
 from polywh.model.instance import Instance
 from polywh.model.models import Model, as_model, families
+from polywh.model.period_model import PeriodModel
 from polywh.model.plans import Plan, plan_value, plan_violation
 from polywh.reference.concave import is_concave
 from polywh.reference.values import as_program, optimum
@@ -73,16 +74,24 @@ def _fault(plan: Plan, gap: Gap | None) -> str | None:
     )
 
 
-def solve(instance: Instance, model: str | Model = "LP0", method: str | None = None, *, gap: object = None) -> Plan:
+def solve(
+    instance: Instance | PeriodModel, model: str | Model = "LP0", method: str | None = None, *, gap: object = None
+) -> Plan:
     """An exactly optimal plan, checked against the constraints.
 
     The method is `values`, value functions, unless there is a convex pay-off. That needs `network`, the paper's longest
     path. `window` is another name for `values`. With a `gap`, such as 50 or "0.1%", the plan may fall short of its
-    exact `bound` by that much.
+    exact `bound` by that much. For a model file the plan is exact, and its `status` says whether it is optimal.
 
     >>> solve(Instance(s0=50, Us=100, price=[10, 12, 8, 9], holding_cost=1))
     LP0 over 4 periods: the optimum is 600
     """
+    if isinstance(instance, PeriodModel):
+        if method or gap is not None:
+            raise InputError(f"a {'method' if method else 'gap'} needs a warehouse instance, and this is a model file")
+        from polywh.solving.models import solve_model  # which loads the exact solvers
+
+        return solve_model(instance)
     method = method or ("network" if instance.payoff else "values")
     if method not in METHODS:
         raise unknown("method", method, METHODS)

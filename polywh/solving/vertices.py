@@ -7,6 +7,7 @@ from polywh.errors import unknown
 from polywh.model.formulations import Formulation
 from polywh.model.instance import Instance
 from polywh.model.models import Model, as_model, variable_names
+from polywh.model.period_model import PeriodModel
 from polywh.polyhedra.points import PointSet
 from polywh.polyhedra.polyhedron import Polyhedron
 from polywh.reference.hulls import best_value, model_hull, model_vertices
@@ -23,7 +24,9 @@ MAX_HULL_POINTS = 4_000
 _expected_vertices = lru_cache(maxsize=32)(count_vertices)
 
 
-def vertices(instance: Instance | Formulation, model: str | Model = "LP0", method: str = "critical") -> PointSet:
+def vertices(
+    instance: Instance | PeriodModel | Formulation, model: str | Model = "LP0", method: str = "critical"
+) -> PointSet:
     """The vertices of a model's polytope: from `critical` points, or from the rows by `cdd` or `normaliz`.
 
     >>> vertices(Instance(T=1, s0=1, Us=3)).rows
@@ -31,6 +34,7 @@ def vertices(instance: Instance | Formulation, model: str | Model = "LP0", metho
     """
     if method not in ("critical", "cdd", "normaliz"):
         raise unknown("method", method, ["critical", "cdd", "normaliz"])
+    instance = instance.formulation() if isinstance(instance, PeriodModel) else instance
     if isinstance(instance, Formulation):
         return feasible_set_vertices(instance, "fastest" if method == "critical" else method).project(
             [name for name in instance.variables if name not in instance.auxiliary]

@@ -23,6 +23,18 @@ _USES = {
     ),
     "drawing figures": ("figure", "report"),
 }
+_AT_A_HORIZON = (
+    "vertices",
+    "levels",
+    "compare",
+    "facets",
+    "inequality",
+    "separate",
+    "cuts",
+    "solve",
+    "export",
+    "figure",
+)
 _CLOSING = """Start with `polywh verify`. `polywh COMMAND --help` lists a command's options.
 
 exit status:
@@ -71,6 +83,10 @@ def build_parser() -> argparse.ArgumentParser:
         parser.set_defaults(handler=handler)
         if source:
             parser.add_argument("instance", metavar="INSTANCE", help=source)
+        if name in _AT_A_HORIZON:
+            parser.add_argument(
+                "--T", type=count, metavar="N", help="the horizon; the file's lists are cut or repeated"
+            )
         group = parser.add_argument_group("output and limits")
         group.add_argument("--json", action="store_true", help="print one JSON object, with exact strings for numbers")
         group.add_argument("--time-limit", type=positive(float), metavar="SECONDS", help="give up after this long")

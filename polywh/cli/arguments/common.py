@@ -9,7 +9,12 @@ Command = Callable[..., argparse.ArgumentParser]
 
 _MODELS = "LP0/P0, IP1/P1, IP2/P2, IP3/P3, IP4/P4, LP5/P5 or IP5"
 INSTANCE = "an instance file, .toml or .json"
-OR_POLYHEDRON = f"{INSTANCE}; or a polyhedron, .ine, .ext, .ieq or .poi; or your own model, .lp or .mps"
+OR_MODEL = f"{INSTANCE}; or a model file, or the name of an example such as lot-sizing"
+OR_POLYHEDRON = f"{OR_MODEL}; or a polyhedron, .ine, .ext, .ieq or .poi; or .lp or .mps"
+
+
+class Default(str):
+    """An option's value that the user did not type."""
 
 
 def positive(kind: Callable[[str], Any]) -> Callable[[str], Any]:
@@ -28,7 +33,9 @@ count = positive(lambda text: int(float(text)) if "e" in text else int(text))
 
 
 def add_model(parser: argparse.ArgumentParser, default: str | None, shown: str = "%(default)s") -> None:
-    parser.add_argument("--model", default=default, metavar="M", help=f"{_MODELS} (default: {shown})")
+    parser.add_argument(
+        "--model", default=default and Default(default), metavar="M", help=f"{_MODELS} (default: {shown})"
+    )
     parser.add_argument("--complementary", action="store_true", help="add x_t*y_t = 0 to the model")
 
 

@@ -1,6 +1,6 @@
 """The options of facets, inequality and separate."""
 
-from polywh.cli.arguments.common import INSTANCE, OR_POLYHEDRON, Command, add_certificate, add_integrality, add_model
+from polywh.cli.arguments.common import OR_POLYHEDRON, Command, add_certificate, add_integrality, add_model
 from polywh.cli.arguments.cuts import add_families
 
 
@@ -17,7 +17,7 @@ def add_commands(command: Command) -> None:
     facets.add_argument("--variables", metavar="NAMES", help="only facets that use all of these, such as x2,w")
     facets.add_argument("--periods", metavar="RANGE", help="only facets within these periods, such as 1..2 or 1,3")
     facets.add_argument(
-        "--symbolic", action="store_true", help="coefficients in s0 and the bounds, tested on nearby instances"
+        "--symbolic", action="store_true", help="coefficients as formulas in the data, tested on nearby instances"
     )
     facets.add_argument("--folded", action="store_true", help="merge the facets into rows with min and max")
     facets.add_argument("--latex", action="store_true", help="print the list as LaTeX")
@@ -29,20 +29,20 @@ def add_commands(command: Command) -> None:
         'my.toml "x1 <= (Us1 - s0)*w1 + y1"',
         OR_POLYHEDRON,
     )
-    for parser in (facets, inequality):
-        add_integrality(parser)
     inequality.add_argument(
         "inequality",
         metavar="INEQUALITY",
-        help="in the variables, s0 and bounds such as Us2; with min, max and sum",
+        help="in the variables and the data, such as x2, s[t-1] or Us2; with min, max, sums and free indices",
     )
     separate = command(
         "facets:separate",
         "cut a point off, or write it as a combination of vertices",
         "my.toml point.json",
-        INSTANCE,
+        OR_POLYHEDRON,
     )
     separate.add_argument("point", metavar="POINT.json", help='a value for each variable: {"x1": "1/2", ...}')
+    for parser in (facets, inequality, separate):
+        add_integrality(parser)
     for parser in (inequality, separate):
         add_model(parser, "IP1")
         add_certificate(parser)

@@ -1,6 +1,6 @@
 """The options of export and convert."""
 
-from polywh.cli.arguments.common import INSTANCE, OR_POLYHEDRON, Command, add_integrality, add_model
+from polywh.cli.arguments.common import OR_MODEL, OR_POLYHEDRON, Command, add_integrality, add_model
 from polywh.cli.arguments.prices import add_prices
 
 
@@ -9,7 +9,7 @@ def add_commands(command: Command) -> None:
         "files:export",
         "write a model or its extended formulation for another program",
         "my.toml --model IP2 -o model.lp",
-        INSTANCE,
+        OR_MODEL,
     )
     add_model(export, "IP1")
     export.add_argument("--extended", action="store_true", help="the extended formulation, rows (i)-(vii)")
@@ -19,7 +19,7 @@ def add_commands(command: Command) -> None:
         "--output",
         required=True,
         metavar="FILE",
-        help=".lp or .mps for the problem; .ine, .ext, .ieq or .poi for its polytope",
+        help=".lp or .mps for the problem; .ine, .ext, .ieq or .poi for its polytope; .toml for a model file",
     )
     add_prices(export)
 

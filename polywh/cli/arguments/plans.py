@@ -1,6 +1,6 @@
 """The options of solve."""
 
-from polywh.cli.arguments.common import INSTANCE, Command, add_certificate, add_model
+from polywh.cli.arguments.common import OR_MODEL, Command, add_certificate, add_model
 from polywh.cli.arguments.prices import add_prices
 
 
@@ -9,7 +9,7 @@ def add_commands(command: Command) -> None:
         "plans:solve",
         "find an exactly optimal plan",
         "battery.toml --model IP2 --prices 2022.csv -o plan.csv",
-        INSTANCE,
+        OR_MODEL,
     )
     add_model(solve, None, "the first of LP0, IP1 and IP3 that has all the instance's fixed costs")
     solve.add_argument(
