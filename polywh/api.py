@@ -42,6 +42,7 @@ from polywh.model.period_model import PeriodModel
 from polywh.plots.figures import draw, save_figure
 from polywh.polyhedra.points import Point, PointSet
 from polywh.polyhedra.polyhedron import Polyhedron
+from polywh.proofs.evaluating import conclusion_at
 from polywh.proofs.inequalities import prove_row
 from polywh.proofs.reading import statement
 from polywh.proofs.statements import Period, Statement
@@ -102,6 +103,7 @@ __all__ = [
     "claim",
     "compare",
     "compare_projection",
+    "conclusion_at",
     "count_vertices",
     "covering_paths",
     "critical_points",

@@ -11,7 +11,7 @@ from polywh.model.instance import Instance
 from polywh.model.models import Model
 from polywh.polyhedra.points import Point
 from polywh.rows.folded import FoldedRow
-from polywh.rows.linear import Inequality, Linear
+from polywh.rows.linear import Inequality
 from polywh.rows.printing import latex, written
 from polywh.rows.symbols import Indices, where
 from polywh.rows.tree import Sentence, Tree
@@ -141,7 +141,7 @@ class FoldedExamination(OwnExamination):
     `facets` counts the members that are facets; it is None where they are too many to examine.
     """
 
-    row: FoldedRow = FoldedRow(Linear())
+    row: FoldedRow = field(kw_only=True)
     facets: int | None = None
     members: int = 0
     indices: Indices = field(default_factory=dict)

@@ -25,7 +25,9 @@ def _path(path: FilePath) -> FilePath:
 
 def is_model_file(path: FilePath) -> bool:
     """Whether this is an example's name, or a TOML or JSON file with rows."""
-    if not os.path.isfile(found := _path(path)) or Path(found).suffix.lower() not in (".toml", ".json", ".txt", ""):
+    if not os.path.isfile(found := _path(path)):
+        return not (Path(path).suffix or os.path.exists(path))  # a misspelt example
+    if Path(found).suffix.lower() not in (".toml", ".json", ".txt", ""):
         return False
     with located(path):
         return is_model(read_table(found))
