@@ -3,20 +3,23 @@
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from math import hypot
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from polywh.errors import InputError, located
 from polywh.model.instance import Instance
-from polywh.model.models import Model, as_model, variable_names
+from polywh.model.models import Model, as_model, meanings
+from polywh.model.period_model import PeriodModel
 from polywh.model.reading import warehouse_symbols
+from polywh.model.variables import Meanings
 from polywh.polyhedra.points import positions
-from polywh.rows.expanding import read_row
+from polywh.rows.expanding import read_rows, without_choice
 from polywh.rows.folded import FoldedRow, Values, at_most_zero, excess
 from polywh.rows.linear import Inequality
 from polywh.rows.symbols import Symbols
 from polywh.runtime.limits import tracked
 
 Member = str | Inequality | FoldedRow
+Subject = Instance | PeriodModel
 
 
 def distance(row: Inequality, point: Values) -> float:
@@ -26,7 +29,7 @@ def distance(row: Inequality, point: Values) -> float:
 
 
 class Family:
-    """A family of inequalities, for one instance and model. A subclass sets `name` and defines `members`.
+    """A family of inequalities, for a warehouse or a model file. A subclass sets `name` and defines `members`.
 
     One with too many members to list also defines `violated`.
 
@@ -42,16 +45,20 @@ class Family:
     name: ClassVar[str] = "family"
     last_resort: ClassVar[bool] = False
     """A costly family is asked only in rounds in which those before it find nothing."""
+    sentence: ClassVar[str | None] = None
+    """Of a family that polywh made from a row's text: that text, whose proof covers every member."""
 
-    def __init__(self, instance: Instance, model: str | Model = "IP1") -> None:
-        self.instance, self.model = instance, as_model(model)
+    def __init__(self, instance: Subject, model: str | Model = "IP1") -> None:
+        """`model` says which of the paper's problems a warehouse is. A model file needs none."""
+        self.instance: Any = instance
+        self.model = as_model(model)
 
     def applies(self) -> bool:
         """Whether the family can have members for this instance and model."""
         return True
 
     def members(self) -> Iterable[Member]:
-        """Inequalities, or rows as text, in which min and max make one row stand for many."""
+        """Inequalities, or rows as text, in which free indices, min and max make one row stand for many."""
         raise InputError(f"the family {self.name!r} does not list its members")
 
     def violated(self, point: Values) -> Iterable[Member]:
@@ -64,35 +71,44 @@ class Family:
 
     def cutting(self, point: Values) -> Iterator[Inequality]:
         """What `violated` finds, as linear rows that the point does violate."""
-        for row in map(self._as_folded, self.violated(point)):
+        for row in self._folded(self.violated(point)):
             if row.excess_at(point) > 0:
                 yield at_most_zero(row.tightest(point))
 
     def rows(self) -> Iterator[FoldedRow]:
-        return map(self._as_folded, self.members())
+        return self._folded(self.members())
 
     @cached_property
     def _listed(self) -> list[FoldedRow]:
         return list(tracked(self.rows(), "members"))
 
     @cached_property
-    def _symbols(self) -> Symbols:
-        return warehouse_symbols(self.instance, self.model)
+    def symbols(self) -> Symbols:
+        """What the names in a row's text stand for."""
+        is_own = isinstance(self.instance, PeriodModel)
+        return self.instance.symbols if is_own else warehouse_symbols(self.instance, self.model)
 
     @cached_property
-    def _variables(self) -> frozenset[str]:
-        return frozenset(variable_names(self.instance, self.model))
+    def meanings(self) -> Meanings:
+        is_own = isinstance(self.instance, PeriodModel)
+        return self.instance.meanings if is_own else meanings(self.instance, self.model)
 
-    def _as_folded(self, member: Member) -> FoldedRow:
-        with located(f"the family {self.name!r}"):
-            row = read_row(member, self._symbols) if isinstance(member, str) else member
-            if isinstance(row, FoldedRow):
-                return row
-            if not isinstance(row, Inequality):
-                raise InputError(f"{row!r} is no inequality; for an equation, give <= and >= one at a time")
-            if not self._variables.issuperset(row.coefficients):
-                positions(variable_names(self.instance, self.model), row.coefficients)
+    def _folded(self, members: Iterable[Member]) -> Iterator[FoldedRow]:
+        for member in members:
+            with located(f"the family {self.name!r}"):
+                rows = without_choice(read_rows(member, self.symbols)) if isinstance(member, str) else [member]
+                folded = list(map(self._as_folded, rows))
+            yield from folded
+
+    def _as_folded(self, row: object) -> FoldedRow:
+        if isinstance(row, FoldedRow):
+            return row
+        if not isinstance(row, Inequality):
+            raise InputError(f"{row!r} is no inequality; for an equation, give <= and >= one at a time")
+        if not self.meanings.keys() >= row.coefficients.keys():
+            positions(tuple(self.meanings), row.coefficients)
         return FoldedRow(excess(row))
 
     def __repr__(self) -> str:
-        return f"The family {self.name!r} for {self.model.title} over {self.instance.T} periods"
+        title = self.instance.title if isinstance(self.instance, PeriodModel) else self.model.title
+        return f"The family {self.name!r} for {title} over {self.instance.T} periods"
