@@ -1,4 +1,4 @@
-"""Certificates of `compare`.
+"""Certificates of `compare`, but for that of an extended formulation by steps, which is in `flows`.
 
 No list is trusted to be complete: vertices and facets are found again, by the short double description in
 `polyhedra.plain`. What can be settled without them comes first, since it works at any horizon.
@@ -10,9 +10,11 @@ from typing import Any
 
 from polywh.certificates.bounds import confirm_valid
 from polywh.certificates.findings import Data, InvalidError, feasible_points, point_in, problem_in, require, row_in
+from polywh.certificates.flows import flow_evidence, row_to_json, rows_in
 from polywh.claims.checker import RowChecker
 from polywh.claims.claim import Claim
-from polywh.claims.comparison import Comparison, compare
+from polywh.claims.comparing.result import Comparison
+from polywh.claims.comparison import compare
 from polywh.errors import InputError
 from polywh.exact import dot, rational
 from polywh.model.formulations import formulation
@@ -20,8 +22,9 @@ from polywh.model.instance import Instance
 from polywh.model.models import Model, variable_names
 from polywh.polyhedra.points import Point, PointSet
 from polywh.polyhedra.polyhedron import Polyhedron
+from polywh.reference.inclusions import relaxed_vertex
 from polywh.reference.values import maximize
-from polywh.rows.linear import Equation, Inequality
+from polywh.rows.linear import Inequality
 from polywh.solving.vertices import reference_hull, reference_vertices
 from polywh.theory.extended import extended_formulation
 
@@ -32,8 +35,14 @@ def comparison_evidence(result: Comparison) -> dict[str, Any]:
     if result.instance is None or result.model is None:
         raise InputError("a certificate needs an instance; a comparison of two polyhedron files has none")
     head = {"instance": result.instance.to_json(), "model": str(result.model)}
+    witness = result.witness and result.witness.to_json()
+    if result.rows is not None and result.method == "steps":
+        return head | {"witness": witness} | flow_evidence(result.instance, result.model, result.rows)
+    if result.rows is not None and result.rows.rows != extended_formulation(result.instance, result.model).rows:
+        raise InputError("changed rows have a certificate only where the method `steps` settles the comparison")
     if result.against == "extended" and result.equal:
-        result = result if result.method == "certificate" else compare(result.instance, result.model)
+        if result.method != "certificate":
+            result = compare(result.instance, result.model, method="certificate")
         return head | {
             "kind": "projection",
             "vertices": [{"point": point.to_json(), "arcs": arcs} for point, arcs in result.preimages],
@@ -44,8 +53,8 @@ def comparison_evidence(result: Comparison) -> dict[str, Any]:
         }
     against: Any = result.against
     if isinstance(against, Polyhedron):
-        against = [row.to_json() | {"equation": isinstance(row, Equation)} for row in against.rows]
-    return head | {"kind": "comparison", "against": against, "witness": result.witness and result.witness.to_json()}
+        against = list(map(row_to_json, against.rows))
+    return head | {"kind": "comparison", "against": against, "witness": witness}
 
 
 def _probe_for_missing_vertices(instance: Instance, model: Model, points: list[Point]) -> None:
@@ -90,11 +99,16 @@ def _other_polyhedron(against: Any, instance: Instance, model: Model) -> Polyhed
     if against == "extended":
         reference_hull(instance, model)  # it refuses what is too large to project
         return extended_formulation(instance, model).relaxation().project(names)
-    return Polyhedron(names, [(Equation if row["equation"] else Inequality).from_json(row) for row in against])
+    return Polyhedron(names, rows_in(against))
 
 
 def check_comparison(data: Data, _: Sequence[Claim]) -> Iterator[str]:
     instance, model = problem_in(data)
+    if data["against"] == "relaxation" and data["witness"] is None:
+        fault = relaxed_vertex(formulation(instance, model))
+        require(fault is None, f"a vertex of the relaxation takes the infeasible step {fault}")
+        yield f"each vertex of the relaxation is a plan, so the relaxation is {model.title}"
+        return
     other = _other_polyhedron(data["against"], instance, model)
     if data["witness"] is None:
         for half in (half for row in other.rows for half in row.halves()):

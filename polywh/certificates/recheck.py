@@ -7,6 +7,7 @@ from typing import Any
 from polywh.certificates.comparisons import check_comparison, check_projection
 from polywh.certificates.counterexamples import check_counterexample
 from polywh.certificates.findings import Caveat, Checker, Data, InvalidError
+from polywh.certificates.flows import check_flow
 from polywh.certificates.inequalities import check_face, check_separation
 from polywh.certificates.optima import check_optimum
 from polywh.certificates.proofs import check_proof
@@ -17,6 +18,7 @@ from polywh.formats.files import FilePath, parse_json, read_text
 from polywh.polyhedra.engines import without_engines
 
 KINDS: dict[str, Checker] = {
+    "flow": check_flow,
     "projection": check_projection,
     "comparison": check_comparison,
     "counterexample": check_counterexample,

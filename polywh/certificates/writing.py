@@ -9,7 +9,7 @@ from polywh.certificates.counterexamples import counterexample_evidence
 from polywh.certificates.inequalities import examination_evidence, membership_evidence
 from polywh.certificates.optima import plan_evidence
 from polywh.certificates.proofs import claims_evidence, row_evidence
-from polywh.claims.comparison import Comparison
+from polywh.claims.comparing.result import Comparison
 from polywh.claims.proving import ClaimProof, ClaimProofs
 from polywh.claims.verdicts import Result
 from polywh.errors import InputError

@@ -7,6 +7,8 @@ from typing import Any
 
 from polywh.certificates.writing import write_certificate
 from polywh.claims import comparison
+from polywh.claims.comparing.by_hull import compare_polyhedra
+from polywh.claims.comparing.result import RELAXATION, Comparison
 from polywh.cli import own_models
 from polywh.cli.inputs import instance_of, model_of, protect_inputs
 from polywh.cli.output import Answer, columns
@@ -114,7 +116,7 @@ def _over(variables: Sequence[str], other: Polyhedron, path: str) -> Polyhedron:
     return Polyhedron(variables, [type(row).from_vector(variables, row.vector(other.variables)) for row in other.rows])
 
 
-def _compare_file(arguments: Namespace) -> comparison.Comparison:
+def _compare_file(arguments: Namespace) -> Comparison:
     path, against = arguments.instance, arguments.against
     if against != "relaxation" and not own_models.is_own(against):
         raise InputError(f"{path} is no instance, so --against must be `relaxation`, or a polyhedron, LP or MPS file")
@@ -122,11 +124,11 @@ def _compare_file(arguments: Namespace) -> comparison.Comparison:
     first = own_models.hull(arguments, source, path)
     if against != "relaxation":
         second = _over(first.variables, own_models.polyhedron(arguments, against), against)
-        return comparison.compare_polyhedra(first, second, (path, against))
+        return compare_polyhedra(first, second, (path, against))
     if isinstance(source, Polyhedron) or arguments.integrality == "relaxation":
         raise InputError(f"without integrality, {path} is its own relaxation; pass --integer, or name another file")
-    names = f"the hull of {path}", "the LP relaxation"
-    return comparison.compare_polyhedra(first, integer_hull(source, relaxation=True), names)
+    names = f"the hull of {path}", RELAXATION
+    return compare_polyhedra(first, integer_hull(source, relaxation=True), names)
 
 
 def compare(arguments: Namespace) -> Answer:

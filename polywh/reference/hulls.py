@@ -13,7 +13,8 @@ from itertools import product
 from polywh.exact import Rational, Vector, dot, magnitude, ratio, rational
 from polywh.model.formulations import Formulation, formulation, period_payoff
 from polywh.model.instance import Instance
-from polywh.model.models import Model, as_model, is_indicator, period_of, variable_names
+from polywh.model.models import Model, as_model, meanings, variable_names
+from polywh.model.variables import Variable
 from polywh.polyhedra.points import PointSet
 from polywh.polyhedra.polyhedron import Polyhedron
 from polywh.rows.linear import Equation, Inequality, Row
@@ -104,12 +105,10 @@ def model_vertices(instance: Instance, model: Model, problem_name: str, engine: 
     return slice_vertices(problem, problem.binaries, list(product((0, 1), repeat=len(problem.binaries))), engine)
 
 
-def insertion_order(points: PointSet) -> list[Vector]:
+def insertion_order(points: PointSet, variables: Sequence[Variable]) -> list[Vector]:
     """The points sorted by (y1, x1, y2, ...) and then by the indicators, which keeps intermediate hulls small."""
-    columns = sorted(
-        range(len(points.variables)),
-        key=lambda j: (is_indicator(name := points.variables[j]), period_of(name), "yxszwv".index(name[0])),
-    )
+    keys = [(each.is_indicator, each.period, "yxszwv".index(each.stem)) for each in variables]
+    columns = sorted(range(len(keys)), key=keys.__getitem__)
     return sorted(points.rows, key=lambda row: [row[j] for j in columns])
 
 
@@ -118,22 +117,22 @@ def model_hull(instance: Instance, model: Model, points: PointSet) -> Polyhedron
     # P0 keeps its own rows, unless it is empty: a certificate of that needs the one row 0 ≤ -1.
     if model == as_model("LP0") and points:
         return Polyhedron(variable_names(instance), formulation(instance).relaxation().rows, "fastest")
-    return _hull(points, current().engine)
+    return _hull(points, tuple(map(meanings(instance, model).__getitem__, points.variables)), current().engine)
 
 
 @lru_cache(maxsize=8)
-def _hull(points: PointSet, engine: str | None) -> Polyhedron:
-    return Polyhedron.from_points(points.variables, insertion_order(points), engine=engine or "fastest")
+def _hull(points: PointSet, variables: tuple[Variable, ...], engine: str | None) -> Polyhedron:
+    return Polyhedron.from_points(points.variables, insertion_order(points, variables), engine=engine or "fastest")
 
 
 def best_value(instance: Instance, points: PointSet) -> Fraction | None:
     """The largest objective value, pay-off included, among some points; None if there is none."""
-    objective = formulation(instance, "IP4").objective
-    weights = [rational(objective.get(name, 0)) for name in points.variables]
+    problem = formulation(instance, "IP4")
+    weights = [rational(problem.objective.get(name, 0)) for name in points.variables]
     values = [dot(weights, row) for row in points.rows]
     if instance.payoff:
         for t in range(1, instance.T + 1):
-            own = {j: name for j, name in enumerate(points.variables) if period_of(name) == t}
+            own = {j: name for j, name in enumerate(points.variables) if problem.meanings[name].period == t}
             parts = [tuple([row[j] for j in own]) for row in points.rows]
             payoffs = {part: period_payoff(instance, t, dict(zip(own.values(), part))) for part in set(parts)}
             values = [value + payoffs[part] for value, part in zip(values, parts)]

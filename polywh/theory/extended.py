@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from polywh.exact import Rational, magnitude
 from polywh.model.formulations import Formulation, balance, linear_objective
 from polywh.model.instance import Instance
-from polywh.model.models import Model, suffixes, variable_names
+from polywh.model.models import Model, meanings, suffixes, variable_names
 from polywh.rows.linear import Equation, Inequality, Row
 from polywh.theory.networks import Arc, Node, network, path_values, potentials, switched_variables
 
@@ -81,7 +81,7 @@ def multipliers_for(graph: "MultiDiGraph", inequality: Inequality) -> tuple[dict
     (ii). Those of (iii) are left implicit. The point is empty if the network has no path.
     """
     instance, model = graph.graph["instance"], graph.graph["model"]
-    wanted = defaultdict(int, inequality.coefficients)
+    wanted, variables = defaultdict(int, inequality.coefficients), meanings(instance, model)
     multipliers: dict[str, Rational] = {}
     per_flow: dict[str, Rational] = {}
     if_positive: dict[str, Rational] = {}
@@ -90,7 +90,7 @@ def multipliers_for(graph: "MultiDiGraph", inequality: Inequality) -> tuple[dict
     for t in range(instance.T, 0, -1):
         multipliers[f"v_{t}"] = later = later + wanted[f"s{t}"]
         for name, value in balance(instance, t).coefficients.items():
-            if name[0] in "xy":
+            if variables[name].is_flow:
                 multipliers[f"iv_{name}"] = per_flow[name] = wanted[name] - later * value
         switches |= switched_variables(instance, model, t)
     for indicator, (switched, free) in switches.items():

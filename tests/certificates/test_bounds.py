@@ -147,7 +147,7 @@ def test_a_forged_best_right_side_is_rejected(made, forge):
 
 
 def test_an_equality_that_is_too_large_to_check_is_undecided(made):
-    result = pw.recheck(made["difference"] | {"witness": None})
+    result = pw.recheck(made["difference"] | {"witness": None, "against": []})
     assert result.exit_status == 3 and not result and "vertices" in result.unchecked[0]
 
 

@@ -10,9 +10,12 @@ from polywh.polyhedra import engines
 INSTANCE = sample("steady", 2)
 OUTSIDE = {"x1": 0, "x2": 0, "y1": 2, "y2": 0, "s1": 0, "s2": 0, "w1": 0, "w2": 0, "z1": "2/5", "z2": 0}
 RESULTS = {
-    "projection": lambda: pw.compare(INSTANCE, "IP1"),
+    "projection": lambda: pw.compare(INSTANCE, "IP1", method="certificate"),
+    "flow": lambda: pw.compare(INSTANCE, "IP1"),
+    "eliminated": lambda: pw.compare(sample("equal", 1), "IP1", method="elimination"),
+    "empty-listed": lambda: pw.compare(pw.Instance(T=2, s0=9, Us=1), "IP2", method="certificate"),
     "empty": lambda: pw.compare(pw.Instance(T=2, s0=9, Us=1), "IP2"),
-    "empty-p0": lambda: pw.compare(pw.Instance(T=2, s0=9, Us=1), "LP0"),
+    "empty-p0": lambda: pw.compare(pw.Instance(T=2, s0=9, Us=1), "LP0", method="certificate"),
     "difference": lambda: pw.compare(INSTANCE, "IP1", "relaxation"),
     "equal": lambda: pw.compare(INSTANCE, "LP0", "relaxation"),
     "counterexample": lambda: pw.verify("equal-stock-bounds-fix-stock")[0],

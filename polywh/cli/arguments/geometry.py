@@ -51,9 +51,9 @@ def add_commands(command: Command) -> None:
     )
     compare.add_argument(
         "--method",
-        choices=["certificate", "elimination"],
-        default="certificate",
-        help="both inclusions with evidence (default), or block elimination by cddlib",
+        choices=["auto", "steps", "certificate", "elimination"],
+        default="auto",
+        help="steps works at any horizon; certificate lists the hull, and elimination also projects with cddlib",
     )
     add_certificate(compare)
     add_integrality(compare)

@@ -1,0 +1,1 @@
+"""The methods of `compare`, and its result."""
