@@ -68,7 +68,7 @@ def facets(arguments: Namespace) -> Answer:
         where = (
             "Formulas were tested with all non-zero data moved slightly; --json lists those instances.\n"
             "Validity is proved by z3 and cvc5 at this T, for any values ≥ 0 of the symbols; zeros stay zero."
-        )
+        ) + "\nThe symbols must meet `given`, and data that are no symbols keep their values." * bool(whole.source)
         return "\n".join(lines + [where] * bool(formulas))
 
     return Answer(data, text)

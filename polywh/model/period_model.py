@@ -45,6 +45,10 @@ _HINTS = {
 }
 
 
+class _NeedsAnInstance(InputError, AttributeError):
+    """What the warehouse's own code meets when it is handed a model."""
+
+
 class PeriodModel:
     """An immutable model, built from the keys of a model file. It prints as mathematics.
 
@@ -87,6 +91,11 @@ class PeriodModel:
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a model does not change; use model.with_data(...) or model.replace(...)")
+
+    def __getattr__(self, name: str) -> Any:
+        if name in ("s0", "Us", "Ls", "vendors", "payoff", "has_losses", "has_lower_bounds", "charge_efficiency"):
+            raise _NeedsAnInstance("this needs a warehouse instance, and a model file states its own rows")
+        raise AttributeError(f"a PeriodModel has no attribute {name!r}")
 
     @property
     def series(self) -> tuple[str, ...]:

@@ -50,6 +50,10 @@ def stem_and_tail(series: str) -> tuple[str, str]:
     return (match[1], match[2]) if match else (series + "_" * series[-1].isdigit(), "")
 
 
+def period_name(series: str, t: object) -> str:
+    return str(t).join(stem_and_tail(series))
+
+
 def _with_period(name: Name, vocabulary: Vocabulary) -> Name:
     """y2 and y_2 are y[2]."""
     readings = []
@@ -62,7 +66,7 @@ def _with_period(name: Name, vocabulary: Vocabulary) -> Name:
         raise TextError(f"{name.text} may be a period of {first} or of {second}; use brackets", name.column)
     if not readings:
         period = re.search(r"\d+$", name.text)
-        named = [period[0].join(stem_and_tail(each)) for each in vocabulary.series] if period else vocabulary.series
+        named = [period_name(each, period[0]) for each in vocabulary.series] if period else vocabulary.series
         raise TextError(unknown("name", name.text, [*named, *vocabulary.scalars]), name.column)
     return readings[0]
 
