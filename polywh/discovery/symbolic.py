@@ -146,7 +146,7 @@ class _Readings:
 def symbolic_facets(facets: Facets, seed: int = 0) -> list[SymbolicFacet]:
     """The formula of each facet, tested on nearby instances.
 
-    >>> from polywh import find_facets
+    >>> from polywh import Instance, find_facets
     >>> symbolic_facets(find_facets(Instance(T=1, s0=3, Us=7, Ux=5, Uy=2)).where(["flow-cover"]))[0]
     x1 <= y1 + (Us1 - s0)*w1
     """

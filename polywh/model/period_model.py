@@ -1,24 +1,36 @@
 """A user's own model: the rows of a period in the row language, with the data apart."""
 
 import json
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import cycle, islice
 from typing import Any
 
 from polywh.errors import InputError, located, unknown
 from polywh.exact import Rational, fraction, rational, rational_at
+from polywh.model.declarations import (
+    DECLARATIONS,
+    FORMAT_VERSION,
+    KEYS,
+    SENSES,
+    names_in,
+    require_data,
+    require_known,
+    require_linear,
+    require_names,
+    table_at,
+    texts_at,
+)
+from polywh.model.display import Display
 from polywh.model.encoding import encoded
 from polywh.model.formulations import Formulation
-from polywh.model.instance import is_list
+from polywh.model.instance import EFFICIENCIES, is_list
 from polywh.model.variables import Meanings, Variable, by_name, by_series
 from polywh.rows import printing
 from polywh.rows.expanding import Expanded, expand, expand_expression, failure, read_rows
 from polywh.rows.linear import Linear
-from polywh.rows.parsing import KEYWORDS, NAME, TextError, parse_expression, parse_sentence, reading
+from polywh.rows.parsing import parse_expression, parse_sentence, reading
 from polywh.rows.resolving import (
-    FUNCTIONS,
     HORIZON,
     Vocabulary,
     has_short_sum,
@@ -27,22 +39,10 @@ from polywh.rows.resolving import (
     stem_and_tail,
 )
 from polywh.rows.symbols import Symbols, where
-from polywh.rows.tree import Comparison, Name, Power, Product, Range, Reciprocal, Sentence, Tree, children, walk
+from polywh.rows.tree import Name, Sentence, Tree
 from polywh.runtime.limits import require_size
 
-FORMAT_VERSION = 1
 MAX_VARIABLES = 1_000_000
-DECLARATIONS = ("continuous", "binary", "parameters", "constants")
-SENSES = ("minimize", "maximize")
-KEYS = ("format_version", "name", *DECLARATIONS, "free", "given", "start", "rows", *SENSES, "data")
-_RESERVED = ("t", "T", *KEYWORDS, *FUNCTIONS)
-_HINTS = {
-    "variables": "declare them as `continuous` or `binary`",
-    "integer": "variables are `continuous` or `binary`",
-    "constraints": "they are called `rows`",
-    "objective": "write `minimize` or `maximize`",
-    "T": "it belongs under [data]",
-}
 
 
 class _NeedsAnInstance(InputError, AttributeError):
@@ -75,17 +75,17 @@ class PeriodModel:
     _formulations: dict[bool, Formulation]
 
     def __init__(self, /, **keys: Any) -> None:
-        _require_known(keys)
+        require_known(keys)
         own = self.__dict__
-        own.update({key: _texts(keys, key) for key in (*DECLARATIONS, "free")}, name=str(keys.get("name", "")))
-        self._check_declarations()
-        own["start"] = {name: self._start(name, value) for name, value in _table(keys, "start").items()}
-        own["rows"] = tuple(self._row(number, text) for number, text in enumerate(_texts(keys, "rows"), 1))
-        own["given"] = tuple(self.hypothesis(text) for text in _texts(keys, "given"))
+        own.update({key: texts_at(keys, key) for key in (*DECLARATIONS, "free")}, name=str(keys.get("name", "")))
+        require_names(own)
+        own["start"] = {name: self._start(name, value) for name, value in table_at(keys, "start").items()}
+        own["rows"] = tuple(self._row(number, text) for number, text in enumerate(texts_at(keys, "rows"), 1))
+        own["given"] = tuple(self.hypothesis(text) for text in texts_at(keys, "given"))
         own["sense"] = next((sense for sense in SENSES if sense in keys), None)
         own["objective"] = self._objective(keys[self.sense]) if self.sense else None
         with located("data"):
-            own["data"] = self._data(_table(keys, "data"))
+            own["data"] = self._data(table_at(keys, "data"))
         own.update(_keys=keys, _formulations={})
         self._check_data()
 
@@ -93,7 +93,7 @@ class PeriodModel:
         raise AttributeError("a model does not change; use model.with_data(...) or model.replace(...)")
 
     def __getattr__(self, name: str) -> Any:
-        if name in ("s0", "Us", "Ls", "vendors", "payoff", "has_losses", "has_lower_bounds", "charge_efficiency"):
+        if name in ("s0", "Us", "Ls", "vendors", "payoff", "has_losses", "has_lower_bounds", *EFFICIENCIES):
             raise _NeedsAnInstance("this needs a warehouse instance, and a model file states its own rows")
         raise AttributeError(f"a PeriodModel has no attribute {name!r}")
 
@@ -105,26 +105,6 @@ class PeriodModel:
     @cached_property
     def vocabulary(self) -> Vocabulary:
         return Vocabulary((*self.series, *self.parameters), self.constants)
-
-    def _check_declarations(self) -> None:
-        declared: dict[str, str] = {}
-        for key, name in [(kind, each) for kind in DECLARATIONS for each in getattr(self, kind)]:
-            if not re.fullmatch(NAME, name) or name in _RESERVED:
-                cause = "is a word of the row language" if name in _RESERVED else "is no name"
-                raise InputError(f"{key}: {name!r} {cause}; choose another, of letters, digits and underscores")
-            if name in declared:
-                raise InputError(f"{key}: {name} is declared in {declared[name]} already")
-            declared[name] = key
-        if not self.series:
-            raise InputError("the model has no variable; declare some as `continuous` or `binary`")
-        for series in self.series:
-            stem, tail = stem_and_tail(series)
-            for name in declared:
-                if re.fullmatch(rf"{stem}[1-9]\d*{tail}", name):
-                    raise InputError(f"{declared[name]}: {name} is also what output calls a period of {series}")
-        for name in self.free:
-            if declared.get(name, "binary") == "binary":
-                raise InputError(f"free: {unknown('name', name, [n for n in declared if n not in self.binary])}")
 
     def _start(self, name: str, value: object) -> Tree:
         with located("start"):
@@ -141,7 +121,7 @@ class PeriodModel:
             row = parse_sentence(text)
             row = resolved(row, self.vocabulary, HORIZON if has_short_sum(row) else None)
             with reading(text):
-                _require_linear(row, self.series)
+                require_linear(row, self.series)
         return row
 
     def hypothesis(self, text: str) -> Sentence:
@@ -149,7 +129,7 @@ class PeriodModel:
         with located("given"):
             condition = resolved(parse_sentence(text), self.vocabulary, Name("t"))
             with reading(text):
-                _require_data(condition, self.series, "a hypothesis speaks of the data")
+                require_data(condition, self.series, "a hypothesis speaks of the data")
         return condition
 
     def _objective(self, text: object) -> Tree:
@@ -159,13 +139,13 @@ class PeriodModel:
             tree = parse_expression(text)
             with reading(text):
                 tree = resolved_expression(tree, self.vocabulary)
-                _require_linear(tree, self.series)
+                require_linear(tree, self.series)
         return tree
 
     @cached_property
     def needed(self) -> list[str]:
         """The parameters and constants that more than the objective uses."""
-        used = _names_in(*self.rows, *self.given, *self.start.values())
+        used = names_in(*self.rows, *self.given, *self.start.values())
         return [name for name in (*self.parameters, *self.constants) if name in used]
 
     def _data(self, table: Mapping[str, Any]) -> dict[str, Any]:
@@ -198,7 +178,7 @@ class PeriodModel:
     def _check_data(self) -> None:
         """As far as the data are there."""
         for condition in self.given if "T" in self.data else ():
-            if all(name in self.data for name in _names_in(condition) & set(self.needed)):
+            if all(name in self.data for name in names_in(condition) & set(self.needed)):
                 with located("given"):
                     at = failure(condition, self._known)
                     if at is not None:
@@ -271,7 +251,7 @@ class PeriodModel:
 
     @property
     def _priced(self) -> list[str]:
-        used = _names_in(self.objective) if self.objective else ()
+        used = names_in(self.objective) if self.objective else ()
         return [name for name in (*self.parameters, *self.constants) if name in used]
 
     def formulation(self, mixed_integer: bool = False) -> Formulation:
@@ -337,101 +317,21 @@ class PeriodModel:
     def title(self) -> str:
         return self.name or "the model"
 
-    def _starts(self) -> Iterator[Comparison]:
-        return (Comparison(Name(name, parse_expression("0")), "=", tree) for name, tree in self.start.items())
-
-    def _domains(self, index: str, write: Any, signs: tuple[str, str]) -> list[str]:
-        groups = [name for name in self.continuous if name not in self.free], self.binary
-        listed = (", ".join(write(Name(name, Name(index))) for name in group) for group in groups)
-        return [f"{names} {sign}" for names, sign in zip(listed, signs) if names]
+    @property
+    def _display(self) -> Display:
+        nonnegative = [name for name in self.continuous if name not in self.free]
+        return Display(self.sense, self.objective, self.rows, nonnegative, self.binary, self.start, self.given)
 
     def __repr__(self) -> str:
-        write = printing.written
-        domains = self._domains("t", write, (">= 0", "in {0, 1}"))
-        parts = {
-            self.sense or "": [write(self.objective)] if self.objective else [],
-            "subject to": [*map(write, self.rows), *domains],
-            "start": [", ".join(map(write, self._starts()))] * bool(self.start),
-            "given": list(map(write, self.given)),
-        }
-        lines = [f"{'' if i else label:<12}{text}" for label, texts in parts.items() for i, text in enumerate(texts)]
-        return "\n".join([self.name] * bool(self.name) + lines)
+        return f"{self.name}\n" * bool(self.name) + self._display.text()
 
     def latex(self) -> str:
         """An `aligned` environment of amsmath, for use in mathematics mode."""
-        write = printing.latex
-        domains = self._domains("t", write, (r"\ge 0", r"\in \{0, 1\}"))
-
-        def lines(sentences: Sequence[Sentence]) -> list[str]:
-            return [
-                f"{write(each.condition)} && {', '.join(map(write, each.ranges))}".rstrip("& ") for each in sentences
-            ]
-
-        parts = {
-            rf"\{(self.sense or '')[:3]}": [write(self.objective)] if self.objective else [],
-            r"\text{s.t.}": [*lines(self.rows), *(rf"{each} && 1 \le t \le T" for each in domains)],
-            r"\text{with}": [r",\ ".join(map(write, self._starts()))] * bool(self.start) + lines(self.given),
-        }
-        body = (
-            rf"{'' if i else label} \quad & {text}" for label, texts in parts.items() for i, text in enumerate(texts)
-        )
-        return "\\begin{aligned}\n" + " \\\\\n".join(body) + "\n\\end{aligned}"
+        return self._display.latex()
 
     def _repr_latex_(self) -> str:
         return f"$${self.latex()}$$"
 
 
-def _require_known(keys: Mapping[str, Any]) -> None:
-    if str(keys.get("format_version", FORMAT_VERSION)) != str(FORMAT_VERSION):
-        raise InputError(f"format_version: this polywh reads version {FORMAT_VERSION}; a newer one may be needed")
-    for key in keys:
-        if key not in KEYS:
-            raise InputError(f"unknown key {key!r}; {_HINTS[key]}") if key in _HINTS else unknown("key", key, KEYS)
-    if "rows" not in keys:
-        raise InputError("a model needs `rows`")
-    if keys.keys() >= set(SENSES):
-        raise InputError("there are both `minimize` and `maximize`; keep one")
-
-
-def _texts(keys: Mapping[str, Any], key: str) -> tuple[str, ...]:
-    texts = [value] if isinstance(value := keys.get(key, ()), str) else value
-    if not (isinstance(texts, list | tuple) and all(isinstance(text, str) for text in texts)):
-        raise InputError(f"{key}: expected a list of texts in quotes")
-    return tuple(" ".join(text.split()) for text in texts)
-
-
-def _table(keys: Mapping[str, Any], key: str) -> Mapping[str, Any]:
-    if not isinstance(table := keys.get(key, {}), Mapping):
-        raise InputError(f"{key}: expected a table, such as {{ s = 0 }}")
-    return table
-
-
 def _exact(value: Any) -> Any:
     return list(map(_exact, value)) if isinstance(value, tuple) else value if isinstance(value, int) else str(value)
-
-
-def _names_in(*trees: Tree) -> set[str]:
-    return {node.text for tree in trees for node in walk(tree) if isinstance(node, Name)}
-
-
-def _variables_in(tree: Tree, series: Sequence[str]) -> list[Name]:
-    return [node for node in walk(tree) if isinstance(node, Name) and node.index and node.text in series]
-
-
-def _require_data(tree: Tree, series: Sequence[str], rule: str) -> None:
-    for variable in _variables_in(tree, series):
-        raise TextError(f"{rule}, but {variable.text} is a variable", variable.column)
-
-
-def _require_linear(tree: Tree, series: Sequence[str]) -> None:
-    """At every horizon and for all data, so that a slip shows when the file is read."""
-    for node in walk(tree):
-        if isinstance(node, Product):
-            varying = [each for each in node.factors if _variables_in(each, series)]
-            if len(varying) > 1 and not any(isinstance(each, Reciprocal) for each in varying):
-                raise TextError("a product of two variables is not linear", varying[1].column)
-        elif isinstance(node, Reciprocal | Power):
-            _require_data(node, series, "a divisor or a power is not linear unless it is of data")
-        elif isinstance(node, Name | Range):
-            for part in children(node):
-                _require_data(part, series, "an index is made of data")

@@ -131,7 +131,8 @@ class _Expander:
         return total.constant
 
     def _product(self, total: _Total, factors: Sequence[Tree], weight: Rational, indices: Indices) -> None:
-        first = next(factor for factor in factors if id(factor) in self.varying)
+        varying = [factor for factor in factors if id(factor) in self.varying]  # some may be numbers here, as s[0] is
+        first = next((each for each in varying[:-1] if not self.total(each, 1, indices).is_number), varying[-1])
         for factor in factors:
             if factor is not first:
                 weight *= self._number(factor, indices, "a product of two variables is not linear")

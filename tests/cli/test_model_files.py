@@ -31,7 +31,7 @@ def reservoir(folder):
 
 
 def test_facets_in_the_users_names(polywh, reservoir):
-    found = polywh("facets", "own.toml", "--folded", "--json").json
+    found = polywh("facets", "own.toml", "--folded", "--T", 4, "--json").json
     assert {position for fold in found["folded"] for position in fold["facets"]} == set(range(found["count"]))
     assert len(found["folded"]) < found["count"]
     assert all(pw.examine(reservoir, fold["text"]).valid for fold in found["folded"])

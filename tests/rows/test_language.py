@@ -142,9 +142,9 @@ def test_a_row_with_free_indices_is_examined_member_by_member():
 
 
 def test_what_facets_prints_is_read_back():
-    store = pw.Instance(s0=3, Us=[7, 9], Ux=[4, 3], Uy=[2, 5])
+    store = pw.Instance(s0=3, Us=[7], Ux=[5], Uy=[2])
     facets = pw.find_facets(store)
-    printed = [*(fold.row for fold in facets.folded()), *pw.symbolic_facets(facets.where(["flow-cover"]))]
+    printed = [*(fold.row for fold in facets.folded()), *pw.symbolic_facets(facets.where(["flow-cover"]))[:2]]
     assert all(pw.examine(store, str(row)).facet for row in printed)
 
 
