@@ -1,5 +1,6 @@
 """Polyhedra and models to and from other programs' files. The format follows the file's ending."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -9,8 +10,9 @@ from polywh.errors import InputError, located
 from polywh.exact import Rational
 from polywh.families.finding import readable_rows
 from polywh.formats import cdd, mip, porta
-from polywh.formats.files import FilePath, ending, read_text, require_input_size, writing
+from polywh.formats.files import FilePath, ending, read_text, require_input_size, unpacked, writing
 from polywh.formats.mip_reader import parse_model
+from polywh.formats.mip_reader.numbers import Rounding
 from polywh.formats.models import read_period_model, write_period_model
 from polywh.formats.results import write_vertices
 from polywh.model.formulations import Formulation, formulation
@@ -31,17 +33,17 @@ MAX_EXPORTED_PERIODS = 200_000
 
 
 def is_polyhedron_file(path: FilePath) -> bool:
-    return Path(path).suffix.lower() in POLYHEDRON_ENDINGS
+    return unpacked(path).suffix.lower() in POLYHEDRON_ENDINGS
 
 
 def is_own_file(path: FilePath) -> bool:
     """Whether the file holds a polyhedron or a model, and so no instance."""
-    return Path(path).suffix.lower() in (*POLYHEDRON_ENDINGS, *mip.ENDINGS)
+    return unpacked(path).suffix.lower() in (*POLYHEDRON_ENDINGS, *mip.ENDINGS)
 
 
 def read_own(path: FilePath, notes: list[str], integer: bool = False) -> Polyhedron | Formulation:
     """A polyhedron file or a model. `integer` asks for its integer points; `notes` gains what a user should know."""
-    kind = ending(path, (*POLYHEDRON_ENDINGS, *mip.ENDINGS))
+    kind = ending(unpacked(path), (*POLYHEDRON_ENDINGS, *mip.ENDINGS))
     with located(path):
         text = read_text(path)
         if kind in mip.ENDINGS:
@@ -51,12 +53,21 @@ def read_own(path: FilePath, notes: list[str], integer: bool = False) -> Polyhed
         return integer_points_of(polyhedron) if integer else polyhedron
 
 
+def _read_and_warn(path: FilePath) -> Polyhedron | Formulation:
+    """Python has no standard error for notes, so those on a number that may be rounded become warnings."""
+    source = read_own(path, notes := list[str]())
+    for note in notes:
+        if isinstance(note, Rounding):
+            warnings.warn(f"{path}: {note}", stacklevel=3)
+    return source
+
+
 def read_polyhedron(path: FilePath) -> Polyhedron:
     """Read .ine or .ext (cddlib, lrs), or .ieq or .poi (PORTA). Variables are x1..xn unless the file names them.
 
     An .lp or .mps file gives the convex hull of its integer points.
     """
-    source = read_own(path, [])
+    source = _read_and_warn(path)
     with located(path):
         return hull_of(source)
 
@@ -64,13 +75,12 @@ def read_polyhedron(path: FilePath) -> Polyhedron:
 def read_model(path: FilePath) -> Any:
     """A model file, or an example by its name, as a `PeriodModel`; or an .lp or .mps file as a `Formulation`.
 
-    In the latter, bounds become rows. An objective loses its constant, and is negated if minimised.
+    In the latter, bounds become rows. An objective that is minimised is negated, and `minimize` says so.
     """
     if Path(path).suffix.lower() in ("", ".toml", ".json"):
         return read_period_model(path)
-    kind = ending(path, mip.ENDINGS)
-    with located(path):
-        return parse_model(read_text(path), kind, [])
+    ending(unpacked(path), mip.ENDINGS)
+    return _read_and_warn(path)
 
 
 def _write_lines(path: FilePath, lines: Iterable[str]) -> None:
@@ -91,7 +101,7 @@ def write_polyhedron(
 
 
 def write_model(problem: Formulation, path: FilePath) -> list[str]:
-    """Write a model in non-negative variables and binaries as .lp or .mps; return what its comments warn of."""
+    """Write a model without complementarity as .lp or .mps; return what its comments warn of."""
     kind = ending(path, mip.ENDINGS)
     _write_lines(path, (mip.lp_lines if kind == ".lp" else mip.mps_lines)(problem))
     return mip.cautions(problem, kind)

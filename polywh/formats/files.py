@@ -1,11 +1,16 @@
 """The one place where bytes become text, and where files are written."""
 
+import bz2
 import codecs
+import gzip
+import io
 import json
+import lzma
 import os
 import re
 import secrets
 import shutil
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
@@ -22,6 +27,12 @@ MAX_DIGITS = 10_000
 """Of one number. Reading it takes time quadratic in its length."""
 
 _DIGITS_ALIKE = bytes.maketrans(b"123456789", b"0" * 9)
+_PACKED: dict[str, tuple[bytes, Any]] = {
+    ".gz": (rb"\x1f\x8b", gzip),
+    ".bz2": (rb"BZh\d1AY&SY", bz2),
+    ".xz": (rb"\xfd7zXZ\x00", lzma),
+}
+"""By ending: how such a file begins, and the module that unpacks it."""
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -37,19 +48,32 @@ def require_input_size(size: int, limit: int, what: str, advice: str) -> None:
         require_size(size, limit, what, advice)
 
 
+def _within_limit(file: BinaryIO, size: int, what: str) -> bytes:
+    """A pipe does not tell its size, and a packed file does not tell the truth."""
+    blocks = list[bytes]()
+    while True:
+        size = max(size, sum(map(len, blocks)))
+        require_input_size(size, MAX_BYTES, f"{what} at least {{}} bytes", "keep the part that you need")
+        if not (block := file.read(2**22)):
+            return b"".join(blocks)
+        blocks.append(block)
+
+
 def read_bytes(path: FilePath) -> bytes:
+    """A file's content, unpacked if gzip, bzip2 or xz packed it."""
+    name = os.fspath(path).replace("{", "{{").replace("}", "}}")
     try:
         with open(path, "rb") as file:
-            name = os.fspath(path).replace("{", "{{").replace("}", "}}")
-            blocks, size = list[bytes](), os.fstat(file.fileno()).st_size
-            while True:  # a pipe does not tell its size
-                size = max(size, sum(map(len, blocks)))
-                require_input_size(size, MAX_BYTES, f"{name} has at least {{}} bytes", "keep the part that you need")
-                if not (block := file.read(2**22)):
-                    return b"".join(blocks)
-                blocks.append(block)
+            data = _within_limit(file, os.fstat(file.fileno()).st_size, f"{name} has")
     except OSError as error:
         raise InputError(f"cannot read the file ({error.strerror})") from None
+    for start, module in _PACKED.values():
+        if re.match(start, data):
+            try:
+                return _within_limit(module.open(io.BytesIO(data)), 0, f"{name} unpacks to")
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                raise InputError(f"cannot unpack the file ({error})") from None
+    return data
 
 
 def read_text(path: FilePath) -> str:
@@ -144,6 +168,11 @@ def writing(path: FilePath) -> Iterator[BinaryIO]:
 def write_text(path: FilePath, text: str) -> None:
     with writing(path) as file:
         file.write(text.encode())
+
+
+def unpacked(path: FilePath) -> Path:
+    """The name of what a file holds: model.lp for model.lp.gz."""
+    return Path(path).with_suffix("") if Path(path).suffix.lower() in _PACKED else Path(path)
 
 
 def ending(path: FilePath, known: tuple[str, ...]) -> str:

@@ -19,6 +19,7 @@ ROUNDED_ROWS = "rounded to 17 digits are numbers in the rows"
 _LONGEST, _DOUBLE = Context(prec=20), Context(prec=17)
 """A number is written exactly if it has at most 20 digits, and with 17 otherwise."""
 _WIDEST_ROW = 10**6
+_CONSTANT = "Constant"
 
 
 def linearised(problem: Formulation, instance: Instance) -> Formulation:
@@ -102,9 +103,24 @@ def well_scaled(row: Row) -> Row:
 
 
 def _prepared(problem: Formulation) -> tuple[Formulation, list[str]]:
-    """The problem as it is written, and the comments on its arcs."""
+    """The problem as it is written, and the comments on its arcs.
+
+    Solvers differ on a constant in the objective, so a variable that is fixed at 1 carries it, as in Gurobi's files.
+    """
     problem, arcs = with_plain_names(problem)
-    return replace(problem, rows={label: well_scaled(row) for label, row in problem.rows.items()}), arcs
+    problem = replace(problem, rows={label: well_scaled(row) for label, row in problem.rows.items()})
+    if problem.offset:
+        objective = problem.objective | {_CONSTANT: problem.offset}
+        problem = replace(problem, variables=(*problem.variables, _CONSTANT), objective=objective)
+    return problem, arcs
+
+
+def _free(problem: Formulation) -> list[str]:
+    """The variables that no bound keeps from being negative, which both formats would by default."""
+    bounds = [half for row in problem.rows.values() if len(row.coefficients) == 1 for half in row.halves()]
+    signed = {name for row in bounds for name, weight in row.coefficients.items() if weight < 0 and row.rhs <= 0}
+    signed |= {*problem.binaries, *[_CONSTANT] * bool(problem.offset)}
+    return [name for name in problem.variables if name not in signed]
 
 
 def _findings(problem: Formulation) -> dict[str, list[str]]:
@@ -139,7 +155,7 @@ def cautions(problem: Formulation, kind: str) -> list[str]:
     """What the comments of a file with this ending warn of, in short."""
     findings = _findings(_prepared(problem)[0]).items()
     short = [f"{finding} {names[0]}{f' and {len(names) - 1:,} more' * (len(names) > 1)}" for finding, names in findings]
-    return [_NEGATED] * (kind == ".mps") + short
+    return [_NEGATED] * (kind == ".mps" and not problem.minimize) + short
 
 
 def _comments(problem: Formulation, arcs: list[str]) -> Iterator[str]:
@@ -150,7 +166,7 @@ def _comments(problem: Formulation, arcs: list[str]) -> Iterator[str]:
 
 
 def lp_lines(problem: Formulation) -> Iterator[str]:
-    """All variables are non-negative, which is the format's default. The objective names each, to fix their order."""
+    """The objective names each variable, to fix their order."""
     problem, arcs = _prepared(problem)
 
     def wrapped(label: str, terms: Mapping[str, Rational], end: str = "") -> list[str]:
@@ -167,27 +183,34 @@ def lp_lines(problem: Formulation) -> Iterator[str]:
         return [line.replace("~", " ") for line in lines]
 
     yield from (f"\\ {comment}" for comment in _comments(problem, arcs))
-    yield from ["Maximize", *wrapped("profit", dict.fromkeys(problem.variables, 0) | problem.objective), "Subject To"]
+    sense, label, sign = ("Minimize", "cost", -1) if problem.minimize else ("Maximize", "profit", 1)
+    objective = {name: sign * problem.objective.get(name, 0) for name in problem.variables}
+    yield from [sense, *wrapped(label, objective), "Subject To"]
     for label, row in problem.rows.items():
         yield from wrapped(label, row.coefficients, f" {row.relation}~{_number(row.rhs)}")
-    if problem.binaries:
-        yield from ["Binary", *(f" {name}" for name in problem.binaries)]
+    bounds = [f"{name} free" for name in _free(problem)] + [f"{_CONSTANT} = 1"] * bool(problem.offset)
+    for heading, entries in (("Bounds", bounds), ("General", problem.integers), ("Binary", problem.binaries)):
+        yield from [heading] * bool(entries) + [f" {entry}" for entry in entries]
     yield "End"
 
 
 def mps_lines(problem: Formulation) -> Iterator[str]:
-    """Free MPS. It minimises minus the profit, because CBC ignores OBJSENSE and GLPK refuses it."""
+    """Free MPS. It minimises the cost, or minus the profit, because CBC ignores OBJSENSE and GLPK refuses it."""
     problem, arcs = _prepared(problem)
-    columns = {name: [f"minus_profit {_number(-problem.objective.get(name, 0))}"] for name in problem.variables}
-    yield from (f"* {comment}" for comment in (*_comments(problem, arcs), _NEGATED))
-    yield from ["NAME polywh FREE", "ROWS", " N minus_profit"]
+    goal = "cost" if problem.minimize else "minus_profit"
+    columns = {name: [f"{goal} {_number(-problem.objective.get(name, 0))}"] for name in problem.variables}
+    yield from (f"* {comment}" for comment in (*_comments(problem, arcs), *[_NEGATED] * (not problem.minimize)))
+    yield from ["NAME polywh FREE", "ROWS", f" N {goal}"]
     for label, row in problem.rows.items():
         yield f" {'E' if isinstance(row, Equation) else 'L'} {label}"
         for name, value in row.coefficients.items():
             columns[name].append(f"{label} {_number(value)}")
-    whole = [f"    {name} {entry}" for name in problem.binaries for entry in columns.pop(name)]
+    whole = [f"    {name} {entry}" for name in (*problem.binaries, *problem.integers) for entry in columns.pop(name)]
     yield from ["COLUMNS", *(f"    {name} {entry}" for name, entries in columns.items() for entry in entries)]
     if whole:
         yield from ["    M1 'MARKER' 'INTORG'", *whole, "    M2 'MARKER' 'INTEND'"]
     yield from ["RHS", *(f"    RHS {label} {_number(row.rhs)}" for label, row in problem.rows.items() if row.rhs)]
-    yield from ["BOUNDS", *(f" UP BOUND {name} 1" for name in problem.binaries), "ENDATA"]
+    bounds = dict.fromkeys(problem.integers, "PL BOUND {}") | dict.fromkeys(_free(problem), "FR BOUND {}")
+    bounds |= dict.fromkeys(problem.binaries, "UP BOUND {} 1")
+    bounds |= {_CONSTANT: "FX BOUND {} 1"} if problem.offset else {}
+    yield from ["BOUNDS", *(f" {line.format(name)}" for name, line in bounds.items()), "ENDATA"]

@@ -5,7 +5,7 @@ are finitely many and share one recession cone: the hull is that of their vertic
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import count
+from functools import cache
 from math import floor
 
 from polywh.errors import InputError
@@ -19,9 +19,11 @@ from polywh.reference.hulls import MAX_SLICES, slice_vertices, sliced
 from polywh.rows.linear import Equation
 from polywh.runtime.limits import checkpoint, require_size
 
+MAX_INTEGERS = 500
 MAX_OWN_SLICES = 20_000
 MAX_POINTS = 100_000
 MAX_STEPS = 250_000
+_ROWS_IN_A_STEP = 16
 _ADVICE = "use fewer integer variables or tighter bounds"
 
 _Limits = dict[tuple[str, int], Rational]
@@ -32,14 +34,16 @@ def _limits(problem: Formulation, whole: Sequence[str]) -> _Limits | None:
     """The stated bounds, and both bounds of each integer variable; None if the rows are seen to have no point."""
     if (rest := sliced(problem, {})) is None:
         return None
-    limits, relaxation = dict(rest[1]), problem.relaxation()
+    limits, relaxation = dict(rest[1]), cache(problem.relaxation)
     for name in problem.binaries:
         limits |= {side: min(limits.get(side, b), b) for side, b in (((name, 1), 1), ((name, -1), 0))}
     for name, sign in ((name, sign) for name in whole for sign in (1, -1)):
         if (name, sign) not in limits:
-            if relaxation.system.point is None:
+            if relaxation().system.point is None:
                 return None
-            if (largest := relaxation.system.maximum([sign * (other == name) for other in problem.variables])) is None:
+            if (
+                largest := relaxation().system.maximum([sign * (other == name) for other in problem.variables])
+            ) is None:
                 raise InputError(
                     f"the integer variable {name} has no {'upper' if sign > 0 else 'lower'} bound, and the rows imply "
                     "none; polywh needs bounded integers"
@@ -49,12 +53,11 @@ def _limits(problem: Formulation, whole: Sequence[str]) -> _Limits | None:
     return limits
 
 
-def _settings(
-    problem: Formulation, whole: Sequence[str], limits: _Limits, ends_only: bool
-) -> Iterator[tuple[int, ...]]:
+def _settings(problem: Formulation, whole: Sequence[str], limits: _Limits, ends_only: bool) -> Iterator[list[int]]:
     """Values of the integer variables, depth first, without those that fail a row whatever the others are.
 
     With `ends_only` the last variable takes its two extreme values alone, since a point between two is no vertex.
+    The same list is yielded each time.
     """
     rooms: list[Rational] = []  # each row's slack when its open variables are at their most helpful bounds
     uses: dict[str, list[tuple[int, Rational]]] = {name: [] for name in whole}
@@ -64,31 +67,36 @@ def _settings(
             for name in row.coefficients.keys() & uses.keys():
                 uses[name].append((len(rooms), row.coefficients[name]))
             rooms.append(row.rhs + sum(size * limits[side] for side, size in sides))
-    steps = count(1)
+    values, steps = [0] * len(whole), 0
 
-    def extended(values: tuple[int, ...], rooms: list[Rational]) -> Iterator[tuple[tuple[int, ...], list[Rational]]]:
-        name = whole[len(values)]
+    def tried(depth: int) -> Iterator[bool]:
+        """Give one variable each of its values in turn, and leave the rooms as they were."""
+        nonlocal steps
+        name = whole[depth]
         low, high = int(-limits[name, -1]), int(limits[name, 1])
-        last = min([high, *(low + rooms[i] // weight for i, weight in uses[name] if weight > 0)])
-        first = max([low, *(high - rooms[i] // -weight for i, weight in uses[name] if weight < 0)])
+        before = [(i, weight, rooms[i]) for i, weight in uses[name]]
+        last = min([high, *(low + room // weight for _, weight, room in before if weight > 0)])
+        first = max([low, *(high - room // -weight for _, weight, room in before if weight < 0)])
         stride = max(last - first, 1) if ends_only and name == whole[-1] else 1
         for value in range(first, last + 1, stride):
-            if not (step := next(steps)) % 1024:
+            if (steps := steps + 1 + len(before) // _ROWS_IN_A_STEP) % 1024 <= len(before) // _ROWS_IN_A_STEP:
                 checkpoint()
-                require_size(step, MAX_STEPS, "the search for integer points takes at least {} steps", _ADVICE)
-            left = rooms.copy()
-            for i, weight in uses[name]:
-                left[i] -= weight * (value - (low if weight > 0 else high))
-            yield (*values, value), left
+                require_size(steps, MAX_STEPS, "the search for integer points takes at least {} steps", _ADVICE)
+            for i, weight, room in before:
+                rooms[i] = room - weight * (value - (low if weight > 0 else high))
+            values[depth] = value
+            yield True
+        for i, _, room in before:
+            rooms[i] = room
 
-    stack: list[Iterator[tuple[tuple[int, ...], list[Rational]]]] = [iter([((), rooms)])]
-    while stack and min(rooms, default=0) >= 0:
-        if (node := next(stack[-1], None)) is None:
+    stack: list[Iterator[bool]] = [iter([min(rooms, default=0) >= 0])]
+    while stack:
+        if not next(stack[-1], False):
             stack.pop()
-        elif len(node[0]) == len(whole):
-            yield node[0]
+        elif len(stack) > len(whole):
+            yield values
         else:
-            stack.append(extended(*node))
+            stack.append(tried(len(stack) - 1))
 
 
 def _recession_cone(problem: Formulation, whole: Sequence[str]) -> Polyhedron:
@@ -104,12 +112,15 @@ def _recession_cone(problem: Formulation, whole: Sequence[str]) -> Polyhedron:
 def _hull(problem: Formulation, engine: str, most_slices: int) -> Polyhedron:
     require_few_variables(len(problem.variables))
     whole = tuple(dict.fromkeys([*problem.binaries, *problem.integers]))
+    if len(whole) > MAX_INTEGERS:  # a small --max-size, meant for another limit, does not lower this one
+        require_size(len(whole), MAX_INTEGERS, "the model has {} integer variables", "use a smaller model")
     is_pure = len(whole) == len(problem.variables) and not problem.complementary
     most, what = (MAX_POINTS, "integer points") if is_pure else (most_slices, "settings of the integer variables")
-    limits, settings = _limits(problem, whole), []
-    for setting in () if limits is None else _settings(problem, whole, limits, is_pure):
-        settings.append(setting)
-        require_size(len(settings), most, f"there are at least {{}} {what}", _ADVICE)
+    limits, settings, too_many = _limits(problem, whole), [], f"there are at least {{}} {what}"
+    if limits is not None:  # counting first keeps a refusal quick and small
+        for found, _ in enumerate(_settings(problem, whole, limits, is_pure), 1):
+            require_size(found, most, too_many, _ADVICE)
+        settings = list(map(tuple, _settings(problem, whole, limits, is_pure)))
     kept = _kept(problem)
     if limits is None or not settings:
         return Polyhedron.from_points(kept, [])

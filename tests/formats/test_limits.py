@@ -12,7 +12,7 @@ TOO_LARGE = {
     "export.toml": ("export {} -o a.lp", "T = 1e6\nUs = 1\n", "1,000,000 periods"),
     "wide.ine": ("facets {}", "begin\n0 50000 integer\nend\n", "49,999 variables"),
     "wide.ieq": ("vertices {}", "DIM = 5000\nINEQUALITIES_SECTION\nEND\n", "5,000 variables"),
-    "wide.lp": ("facets {}", f"Min\n {' + '.join(f'x{j}' for j in range(3000))}\nEnd\n", "3,000 variables"),
+    "wide.lp": ("facets {}", f"Min\n {' + '.join(f'x{j}' for j in range(3000))}\nEnd\n", "at least 2,001 variables"),
     "wide.csv": ("solve equal.toml --prices {}", "price;" * 5_000 + "\n" + "1;" * 5_000, "5,001 columns"),
     "long.csv": ("solve equal.toml --prices {}", "1\n" * 3_000_000, "3,000,000 lines"),
     "many.lp": (
@@ -52,7 +52,7 @@ def test_a_huge_exponent_is_bad_input(polywh, folder, text, exponent):
 
 @pytest.mark.parametrize(
     ("key", "hint"),
-    [("terminal_stock", "end the lists `Ls` and `Us`"), ("leakage", "not modelled"), ("efficiency", "charge_eff")],
+    [("terminal_stock", "end the lists `Ls` and `Us`"), ("leakage", "model file"), ("efficiency", "charge_eff")],
 )
 def test_keys_that_users_expect(key, hint):
     with pytest.raises(pw.InputError, match=hint):

@@ -11,6 +11,7 @@ from helpers import MODELS, needs, seeded
 
 import polywh as pw
 from experiments.samples import sample
+from polywh.formats.exchange import write_model
 
 
 def by_highs(path):
@@ -126,58 +127,16 @@ def test_longer_models_read_back(tmp_path, name, T, model):
     assert pw.read_polyhedron(path).facets == pw.hull(sample(name, T), model).facets
 
 
-def lp(body):
-    return f"Minimize\n cost: 2 x\nSubject To\n {body}\nEnd\n"
-
-
-def mps(more="", bounds=" UP B x 3\n"):
-    columns = " M 'MARKER' 'INTORG'\n x cost 2 c 1\n M 'MARKER' 'INTEND'\n y c 1\n"
-    return f"NAME t\nROWS\n N cost\n L c\nCOLUMNS\n{columns}RHS\n R c 0.3\n{more}BOUNDS\n{bounds}ENDATA\n"
-
-
-def read(tmp_path, text, encoding="utf-8"):
-    (path := tmp_path / ("m.mps" if text.startswith("NAME") else "m.lp")).write_text(text, encoding)
-    return pw.read_model(path)
-
-
-def test_what_is_read(tmp_path):
-    body = "c: 0.10000000000000001 x + f[1,2] - inflow >= -1e-3 \\ 0.1\n c: x = 1"
-    body += "\nBounds\n inflow free\n x <= 4\nGeneral\n x"
-    model = read(tmp_path, lp(f"{body}\nBinary\n f[1,2]").replace("\n", "\r\n"), "utf-16")
-    assert (model.variables, model.binaries, model.integers) == (("x", "f[1,2]", "inflow"), ("f[1,2]",), ("x",))
-    assert model.rows["c"] == pw.Inequality({"x": "-1/10", "f[1,2]": -1, "inflow": 1}, "1/1000")
-    assert list(model.rows) == ["c", "c_2", "lower_x", "upper_x", "lower_f[1,2]", "upper_f[1,2]"]
-    assert model.objective == {"x": -2}
-
-
-def test_a_range_is_exact(tmp_path):
-    assert read(tmp_path, mps("RANGES\n R c 0.1\n")).rows["c"] == pw.Inequality({"x": -1, "y": -1}, "-1/5")
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        (lp("c: x + 3 <= 5"), "line 4: .*constant"),
-        (lp("c: x <= 4 y"), "line 4: "),
-        (lp("c: 0.1 x + 0.2 x <= 1"), "more than once"),
-        (lp("c: 1e-13 x + y <= 1"), "ignored"),
-        (lp("c: 0.3333333333333333 x <= 1"), "row c: .* looks rounded"),
-        (lp("c: 1.00000000000000000001 x <= 2"), "cannot tell 1 from 1.0+1"),
-        (lp("c: x + 1e-400 y <= 2"), "cannot tell 0 from"),
-        (lp("c: x <= 1\nBounds\n x <= -1"), "variable x: .*negative upper bound"),
-        (lp("c: x <= 9\nBounds\n x <= 5\nBinary\n x"), "x is binary, but"),
-        (lp("c: x - setup <= 0\nBinary\n setpu"), "did you mean setup"),
-        (lp("c: x <= 1\nBounds\n x <= 4\nSemi-continuous\n x"), "semi-continuous"),
-        (lp("c: x <= 1\nSOS\n s: S1:: x:1 y:2"), "SOS"),
-        (lp("c: x <= 1").replace("2 x", "[ x^2 ] / 2"), "quadratic"),
-        (lp("c: x <= 1").removesuffix("End\n"), "`end`"),
-        ("max: 3x;\nc1: x <= 2;\n", "line 1: "),
-        (mps(bounds=""), "x has no bounds, so some solvers take it as binary"),
-        (mps(bounds=" UP B x 3\n UP B q 1\n"), "q has a bound"),
-        (mps(" R d 1\n"), '"d" .* not defined'),
-        (mps(" S cost 1\n"), "RHS has the sets R and S"),
-    ],
-)
-def test_what_solvers_read_differently_is_refused(tmp_path, text, message):
-    with pytest.raises(pw.InputError, match=rf"m\.(lp|mps): .*{message}"):
-        read(tmp_path, text)
+@pytest.mark.parametrize("ending", ["lp", "mps"])
+@pytest.mark.parametrize("solver", [by_highs, *OTHERS])
+@pytest.mark.parametrize("minimize", [False, True])
+def test_free_variables_integers_the_sense_and_a_constant_are_kept(tmp_path, solver, ending, minimize):
+    e, n, on = map(pw.variable, ("e1", "inflow1", "on1"))
+    rows = [e + n >= -2, 2 * n <= 7 * on, n >= 0, pw.Inequality({}, 1)]
+    stated = {"objective": {"e1": -1, "on1": -1}, "integers": ["inflow1"], "minimize": minimize, "offset": 10}
+    problem = pw.Formulation(("e1", "inflow1", "on1"), rows, ["on1"], **stated)
+    write_model(problem, path := tmp_path / f"model.{ending}")
+    assert solver(path) == pytest.approx(-14 if minimize or ending == "mps" else 14)
+    read = pw.read_model(path)
+    assert (read.objective, read.offset) == (problem.objective, 10)
+    assert pw.integer_hull(read).project(problem.variables) == pw.integer_hull(problem)

@@ -93,3 +93,9 @@ def test_two_commodities():
     sizes = {1: (1, 3)}
     found = [two_commodities.outcome(statement, sizes).split()[0] for statement in two_commodities.STATEMENTS]
     assert found == ["fails", "holds", "fails", "holds", "holds", "fails", "holds", "holds", "holds", "fails"]
+
+
+def test_too_many_binaries_are_refused_before_any_search():
+    names = [f"on{j}" for j in range(1200)]
+    with pytest.raises(pw.SizeLimitError, match="1,200 integer variables"):
+        pw.integer_hull(pw.Formulation(names, [pw.Inequality(dict.fromkeys(names, 1), 600)], names))
