@@ -7,19 +7,22 @@ import venv
 
 import pytest
 from helpers import ROOT
+from manual import PAGES, blocks, check_console, run_page
 
 import polywh as pw
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.S)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)])
+def test_a_page_runs_as_printed(page, polywh, folder):
+    for path in folder.iterdir():
+        path.unlink()
+    assert run_page(page, polywh) > 0
 
 
-@pytest.mark.parametrize("page", ["docs/solving.md", "docs/python.md"])
-def test_the_python_in_the_docs_runs_as_printed(page, folder):
-    test = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page, page, 0)
-    outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
-    assert outcome.attempted and not outcome.failed
+def test_a_wrong_output_is_noticed(polywh):
+    check_console(polywh, "polywh vertices equal.toml --count", "P0 has ... vertices\n")
+    with pytest.raises(AssertionError):
+        check_console(polywh, "polywh vertices equal.toml --count", "P0 has 13 vertices\n")
 
 
 def test_the_tutorial_runs_as_stored(tmp_path):
@@ -39,19 +42,6 @@ def test_the_tutorial_runs_as_stored(tmp_path):
     assert "proved for every T" in shown(fresh)[-1]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/proofs.md"])
-def test_the_commands_with_their_output(polywh, page):
-    assert blocks(page, "console")
-    for block in blocks(page, "console"):
-        command, _, output = block.replace("\\\n", "").partition("\n")
-        assert polywh(*shlex.split(command)[2:]).out == output
-
-
-def test_the_statement_in_the_docs_is_proved(polywh, folder):
-    (folder / "mine.py").write_text(blocks("docs/proofs.md", "python")[0])
-    assert polywh("prove", "--claims", "mine.py", "--json").json["claims"][0]["horizon"] == "all"
-
-
 def test_each_link_leads_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
@@ -59,19 +49,6 @@ def test_each_link_leads_somewhere():
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.M) if anchor else []
             slugs = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
             assert path.exists() and (not anchor or anchor in slugs), (page.name, target, anchor)
-
-
-def test_the_readmes_commands_run(polywh, folder):
-    (folder / "my.toml").write_text(blocks("README.md", "toml")[0])
-    lines = [line for block in blocks("README.md", "sh") for line in block.splitlines() if line.startswith("polywh ")]
-    assert len(lines) > 5
-    for line in lines:
-        assert polywh(*shlex.split(line, comments=True)[1:]).status == (1 if "falsify" in line else 0), line
-
-
-def test_the_claims_file_in_the_docs(polywh, folder):
-    (folder / "mine.py").write_text(blocks("docs/claims.md", "python")[0])
-    assert polywh("falsify", "second-sale", "--claims", "mine.py").status == 1
 
 
 def test_the_docs_list_the_public_api():
@@ -95,6 +72,6 @@ def test_an_installation_outside_the_checkout_compiles_nothing(tmp_path, source)
     )
     program = tmp_path / "env/bin/polywh"
     assert "passagemath-cddlib" in subprocess.run([program, "--version"], capture_output=True, text=True).stdout
-    (tmp_path / "my.toml").write_text(blocks("README.md", "toml")[0])
-    for command in (["verify"], ["prove"], ["cuts", "my.toml", "--model", "IP2"]):
+    (tmp_path / "my.toml").write_text("s0 = 3\nUs = [7, 9, 6]\nprice = [10, 12, 8]\nbuy_fixed_cost = 2\n")
+    for command in (["verify"], ["prove"], ["discover", "lot-sizing"], ["cuts", "my.toml", "--model", "IP2"]):
         assert subprocess.run([program, *command], cwd=tmp_path, timeout=900).returncode == 0

@@ -151,6 +151,7 @@ def symbolic_facets(facets: Facets, seed: int = 0) -> list[SymbolicFacet]:
     x1 <= y1 + (Us1 - s0)*w1
     """
     parameters: Bounds | Data
+    canonical: Callable[[Inequality], Inequality]
     if facets.skeleton is not None:
         parameters, canonical = Bounds(facets.skeleton), facets.skeleton.canonical
     elif facets.source is not None and facets.polyhedron is not None:

@@ -45,7 +45,8 @@ def _wrapped(side: str, most: float) -> list[str]:
 
 def _lines(row: Alignable) -> str:
     """One row, with no page break inside it."""
-    left, _, right = row.latex(aligned=True).partition("&")
+    latex = re.sub(r"[^ -~]+", lambda letters: rf"\textit{{{as_text(letters[0])}}}", row.latex(aligned=True))
+    left, right = re.split(r"(?<!\\)&", latex, maxsplit=1)  # a name may hold an escaped &
     *above, last = _wrapped(left.rstrip(), _LEFT_WIDTH)
     first, *below = _wrapped(right, _RIGHT_WIDTH)
     lines = [*(f"{line} &" for line in above), f"{last} &{first}", *(rf"&\quad {line}" for line in below)]

@@ -24,6 +24,7 @@ from polywh.rows.tree import (
 )
 
 _LATEX_SPECIALS = {"\\": r"\backslash{}", "^": r"\hat{}", "~": r"\sim{}"} | {c: "\\" + c for c in "#$%&_{}"}
+_LATEX_SPECIALS |= {"-": r"\text{-}", " ": r"\ "}
 _LATEX_RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne"}
 _GREEK = re.compile("alpha|beta|gamma|[dD]elta|epsilon|eta|theta|kappa|lambda|mu|nu|pi|rho|sigma|tau|phi|psi|omega")
 _PARTS = re.compile(r"([A-Za-z]+(?:_[A-Za-z]+)*)(\d*)(?:_(\d+))?", re.ASCII)

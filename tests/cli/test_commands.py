@@ -64,7 +64,15 @@ def test_a_bad_argument_gets_one_line_and_writes_nothing(polywh, folder, line):
 
 
 @pytest.mark.parametrize(
-    "line", ["vertices", "vertices --method cdd", "vertices -o v.csv", "compare", "facets", "verify --claim theorem-3"]
+    "line",
+    [
+        "vertices",
+        "vertices --method cdd",
+        "vertices -o v.csv",
+        "compare --method certificate",
+        "facets",
+        "verify --claim lemma-1",
+    ],
 )
 def test_a_job_too_large_is_refused_with_its_size(polywh, line):
     run = polywh(*line.split(), "long.toml")

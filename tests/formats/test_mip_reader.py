@@ -305,3 +305,9 @@ def test_a_damaged_file_gives_no_traceback():
         except pw.InputError:
             outcomes.add(pw.InputError)
     assert outcomes == {pw.Formulation, pw.InputError}
+
+
+def test_names_stay_text_in_latex(polywh, folder):
+    (folder / "m.lp").write_text(lp("c: x + P&L + n%_up + f[Süd-1] <= 4"))
+    latex = polywh("facets", "m.lp", "--all", "--latex").out
+    assert all(name in latex for name in (r"{P\&L}", r"{n\%\_up}", r"{f[S\textit{\"{u}}d\text{-}1]}"))
