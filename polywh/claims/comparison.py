@@ -8,6 +8,7 @@ from polywh.claims.comparing.by_hull import by_certificate, by_elimination, comp
 from polywh.claims.comparing.by_steps import OpenStepError, projection_by_steps, relaxation_by_steps
 from polywh.claims.comparing.result import RELAXATION, Comparison
 from polywh.errors import InputError, SizeLimitError, unknown
+from polywh.families.own_models import Own
 from polywh.model.formulations import Formulation, formulation
 from polywh.model.instance import Instance
 from polywh.model.models import Model, as_model
@@ -31,27 +32,32 @@ def _require_known(method: str) -> None:
         raise unknown("method", method, METHODS)
 
 
-def _compare_own(own: Formulation | Polyhedron, against: str | Formulation | Polyhedron) -> Comparison:
+def _compare_own(own: Own, against: str | Own) -> Comparison:
     if not isinstance(against, str):
         return compare_polyhedra(hull_of(own), hull_of(against))
     if against != "relaxation" or isinstance(own, Polyhedron):
-        raise InputError("pass `against` a formulation or a polyhedron, or 'relaxation' for a formulation")
+        raise InputError(
+            "pass `against` a model, a formulation or a polyhedron, or 'relaxation' for one of the first two; "
+            "the extended formulation needs a warehouse instance"
+        )
     return compare_polyhedra(hull_of(own), hull_of(own, relaxation=True), ("the hull", RELAXATION))
 
 
 def _compare_relaxation(instance: Instance, model: Model, method: str) -> Comparison:
-    if method == "steps" or (method == "auto" and instance.T > LISTED_TO):
-        return relaxation_by_steps(instance, model)
-    with suppress(*[SizeLimitError] * (method == "auto")):
+    def by_hull() -> Comparison:
         relaxation = formulation(instance, model).relaxation()
         return compare_polyhedra(reference_hull(instance, model), relaxation, (model.title, RELAXATION))
-    return relaxation_by_steps(instance, model)
+
+    if method == "auto" and instance.T <= LISTED_TO:
+        with suppress(SizeLimitError):
+            return by_hull()
+    return relaxation_by_steps(instance, model) if method in ("auto", "steps") else by_hull()
 
 
 def compare(
-    instance: Instance | Formulation | Polyhedron,
+    instance: Instance | Own,
     model: str | Model = "IP1",
-    against: str | Formulation | Polyhedron = "extended",
+    against: str | Own = "extended",
     method: str = "auto",
 ) -> Comparison:
     """Compare conv(Q) with the `extended` formulation's projection, the `relaxation`, or a polyhedron.
@@ -67,6 +73,8 @@ def compare(
         return _compare_own(instance, against)
     model, against = as_model(model), against if isinstance(against, str) else hull_of(against)
     if isinstance(against, Polyhedron):
+        if method == "steps":
+            raise InputError("the method `steps` compares with `extended` or `relaxation`, not with a polyhedron")
         result = compare_polyhedra(reference_hull(instance, model), against, (model.title, "the given polyhedron"))
     elif against == "relaxation":
         result = _compare_relaxation(instance, model, method)

@@ -15,6 +15,7 @@ from polywh.cli.output import Answer, columns
 from polywh.errors import InputError
 from polywh.exact import Vector
 from polywh.formats.exchange import is_own_file, is_polyhedron_file, write_polyhedron
+from polywh.formats.models import examples
 from polywh.formats.names import numbered_variables
 from polywh.formats.results import generators, write_generators, write_points, write_vertices
 from polywh.model.models import variable_names
@@ -116,35 +117,44 @@ def _over(variables: Sequence[str], other: Polyhedron, path: str) -> Polyhedron:
     return Polyhedron(variables, [type(row).from_vector(variables, row.vector(other.variables)) for row in other.rows])
 
 
+def _names_a_file(against: str) -> bool:
+    return against not in ("extended", "relaxation") and ("." in against or against.replace("_", "-") in examples())
+
+
 def _compare_file(arguments: Namespace) -> Comparison:
     path, against = arguments.instance, arguments.against
-    if against != "relaxation" and not own_models.is_own(against):
-        raise InputError(f"{path} is no instance, so --against must be `relaxation`, or a polyhedron, LP or MPS file")
     source = own_models.source(arguments, path)
-    first = own_models.hull(arguments, source, path)
+    others = "`relaxation`, or a model, polyhedron, LP or MPS file"
+    if against == "extended":
+        raise InputError(f"{path}: the extended formulation needs a warehouse instance; --against must be {others}")
+    if against != "relaxation" and not (_names_a_file(against) and own_models.is_own(against)):
+        cause = "an instance must be the first file" if Path(against).exists() else "there is no such file"
+        raise InputError(f"{against}: {cause}; --against must be {others}")
+    if arguments.certificate or arguments.method == "steps":
+        flag = "--certificate" if arguments.certificate else "--method steps"
+        raise InputError(f"{flag} needs a warehouse instance, and {path} states its own rows")
     if against != "relaxation":
-        second = _over(first.variables, own_models.polyhedron(arguments, against), against)
-        return compare_polyhedra(first, second, (path, against))
+        second = own_models.polyhedron(arguments, against)
+        first = own_models.hull(arguments, source, path)
+        return compare_polyhedra(first, _over(first.variables, second, against), (path, against))
     if isinstance(source, Polyhedron) or arguments.integrality == "relaxation":
         raise InputError(f"without integrality, {path} is its own relaxation; pass --integer, or name another file")
-    names = f"the hull of {path}", RELAXATION
-    return compare_polyhedra(first, integer_hull(source, relaxation=True), names)
+    first = own_models.hull(arguments, source, path)
+    return compare_polyhedra(first, integer_hull(source, relaxation=True), (f"the hull of {path}", RELAXATION))
+
+
+def _compare_instance(arguments: Namespace) -> Comparison:
+    against, model = arguments.against, model_of(arguments)
+    if not _names_a_file(against):
+        return comparison.compare(instance_of(arguments), model, against, arguments.method)
+    instance = instance_of(Namespace(**vars(arguments) | {"integrality": None}))  # that speaks of the other file
+    other = _over(variable_names(instance, model), own_models.polyhedron(arguments, against), against)
+    return comparison.compare(instance, model, other, arguments.method)
 
 
 def compare(arguments: Namespace) -> Answer:
-    against = arguments.against
-    protect_inputs(arguments.certificate, arguments.instance, against)
-    if own_models.is_own(arguments.instance):
-        result = _compare_file(arguments)
-    else:
-        of_a_file = "." in against  # which --integer and --relaxation then speak of
-        instance, model = (
-            instance_of(Namespace(**vars(arguments) | {"integrality": None}) if of_a_file else arguments),
-            model_of(arguments),
-        )
-        if of_a_file:
-            against = _over(variable_names(instance, model), own_models.polyhedron(arguments, against), against)
-        result = comparison.compare(instance, model, against, arguments.method)
+    protect_inputs(arguments.certificate, arguments.instance, arguments.against)
+    result = (_compare_file if own_models.is_own(arguments.instance) else _compare_instance)(arguments)
     if arguments.certificate:
         write_certificate(result, arguments.certificate)
     return Answer(result.to_json, result.__repr__, 0 if result else 1)

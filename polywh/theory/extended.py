@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from polywh.errors import InputError
 from polywh.exact import Rational, magnitude
 from polywh.model.formulations import Formulation, balance, linear_objective
 from polywh.model.instance import Instance
@@ -13,6 +14,8 @@ from polywh.theory.networks import Arc, Node, network, path_values, potentials, 
 
 if TYPE_CHECKING:
     from networkx import MultiDiGraph
+
+_NEEDED = {"kind", "flows", "weight"}
 
 
 def arc_name(arc: Arc) -> str:
@@ -60,6 +63,9 @@ def _rows(graph: "MultiDiGraph") -> Iterator[tuple[str, Row]]:
 def formulation_on(graph: "MultiDiGraph") -> Formulation:
     """Rows (i) to (vii) for a network. A convex pay-off is carried by the arcs' weights."""
     instance, model = graph.graph["instance"], graph.graph["model"]
+    for tail, head, data in graph.edges(data=True):
+        if not data.keys() >= _NEEDED:
+            raise InputError(f"the arc from {tail} to {head} has no `{min(_NEEDED - data.keys())}`")
     weights = {arc_name(arc): arc[2]["weight"] for arc in graph.edges(data=True)}
     objective = weights if instance.payoff else linear_objective(instance, model)
     return Formulation((*variable_names(instance, model), *weights), dict(_rows(graph)), objective=objective)

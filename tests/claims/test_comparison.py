@@ -183,7 +183,7 @@ def test_the_rows_are_checked_and_not_the_network():
     rows = pw.formulation_on(graph)
     result = pw.compare_projection(graph, replace(rows, rows=rows.rows | {"vi_w10": pw.variable("w10") >= 0}))
     assert result.witness.point["x10"] > 0 == result.witness.point["w10"]
-    with pytest.raises(pw.SizeLimitError, match="no lower bound.*Listing the hull"):
+    with pytest.raises(pw.SizeLimitError, match=r"no lower bound.*Listing the hull"):
         pw.compare_projection(graph, replace(rows, rows=without("vi_w10")(rows.rows)))
 
 
@@ -214,3 +214,10 @@ def test_steps_and_the_listed_hull_agree_on_the_relaxation(model):
         ours, listed = (pw.compare(instance, model, "relaxation", method) for method in ("steps", "certificate"))
         assert ours.equal == listed.equal, instance
         assert_certified(ours)
+
+
+def test_an_arc_without_its_data_is_bad_input():
+    graph = pw.network(sample("equal", 1))
+    graph.add_edge((0, 1), (1, 3), kind="c", weight=0)
+    with pytest.raises(pw.InputError, match="has no `flows`"):
+        pw.compare_projection(graph)

@@ -1,5 +1,7 @@
 from decimal import Decimal
 
+import pytest
+
 
 def test_vertices_and_levels(polywh, folder):
     answers = [
@@ -42,3 +44,41 @@ def test_polyhedron_files_stand_in_for_instances(polywh):
     ] == [0, 1, 2]
     polywh("convert", "hull.ext", "shadow.ine", "--project", "y1,z1")
     assert polywh("vertices", "shadow.ine", "--json").json["vertices"] == [["0", "0"], ["0", "1"], ["1", "1"]]
+
+
+def test_compare_and_recheck_at_a_long_horizon(polywh):
+    answer = polywh("compare", "long.toml", "--T", 24, "--model", "P2", "--certificate", "c.json", "--json").json
+    assert answer["equal"] and answer["method"] == "steps" and "flow-decomposition" in answer["trusts"]
+    assert polywh("recheck", "c.json").status == 0
+    assert polywh("compare", "long.toml", "--against", "relaxation", "--certificate", "c.json").status == 1
+    assert polywh("recheck", "c.json").status == 0
+
+
+TANK = """
+continuous = ["fill", "level"]
+binary = ["open"]
+start = { level = 0 }
+rows = ["level[t] = level[t-1] + fill[t]", "level[t] <= 3", "fill[t] <= BIG*open[t]"]
+[data]
+T = 2
+"""
+
+
+def test_a_model_file_is_compared_with_its_relaxation_and_with_another(polywh, folder):
+    for big in "235":
+        (folder / f"tank{big}.toml").write_text(TANK.replace("BIG", big))
+    witness = polywh("compare", "tank5.toml", "--against", "relaxation", "--T", 1, "--json").json["witness"]
+    assert witness["point"] == {"fill1": "3", "level1": "3", "open1": "3/5"}
+    assert polywh("compare", "tank5.toml", "--against", "tank3.toml", "--T", 3).status == 0
+    assert (
+        polywh("compare", "tank2.toml", "--against", "tank3.toml", "--json").json["witness"]["point_of"] == "tank3.toml"
+    )
+    assert polywh("vertices", "tank3.toml", "--T", 1, "--count", "--json").json["count"] == 3
+
+
+@pytest.mark.parametrize(
+    "options", ["", "--against relaxation --certificate c.json", "--against relaxation --method steps"]
+)
+def test_what_needs_the_warehouse_says_so(polywh, options):
+    run = polywh("compare", "lot-sizing", *options.split())
+    assert run.status == 2 and "needs a warehouse instance" in run.err

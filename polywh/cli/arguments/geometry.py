@@ -47,7 +47,7 @@ def add_commands(command: Command) -> None:
         "--against",
         default="extended",
         metavar="WHAT",
-        help="extended (default), relaxation, or a polyhedron, LP or MPS file",
+        help="extended (default), relaxation, or a model, polyhedron, LP or MPS file",
     )
     compare.add_argument(
         "--method",
