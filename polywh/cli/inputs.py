@@ -19,7 +19,7 @@ from polywh.model.period_model import PeriodModel
 from polywh.polyhedra.points import Point
 
 MAX_RANGE = 1_000_000
-_PRICE_OPTIONS = ("column", "skip_missing", "decimal", "dates", "keep_order", "sheet", "delimiter")
+_PRICE_OPTIONS = ("column", "skip_missing", "decimal", "dates", "keep_order", "sheet", "delimiter", "encoding")
 
 
 def _conditions(texts: list[str]) -> dict[str, str]:

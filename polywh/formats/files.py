@@ -11,8 +11,8 @@ import re
 import secrets
 import shutil
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -33,6 +33,8 @@ _PACKED: dict[str, tuple[bytes, Any]] = {
     ".xz": (rb"\xfd7zXZ\x00", lzma),
 }
 """By ending: how such a file begins, and the module that unpacks it."""
+_CODE_PAGES = ("cp1252", "cp932", "gb18030", "cp949", "cp950", "cp874", *(f"cp125{digit}" for digit in "01345678"))
+"""Those of Windows, in which spreadsheets save text."""
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -80,21 +82,42 @@ def read_text(path: FilePath) -> str:
     return decoded(read_bytes(path))
 
 
-def decoded(data: bytes) -> str:
-    """Text in UTF-8, UTF-16 or UTF-32, with "\\n" for every line end.
-
-    Other bytes are read as Windows-1252. Digits and separators are the same in all the legacy code pages, so a wrong
-    guess can only change letters in names.
-    """
+def _evident_encoding(data: bytes) -> str | None:
+    """What a byte-order mark says, or the zero bytes of UTF-16."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and 4 * data[:200].count(0) > len(data[:200]):
-        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+        return "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    return encoding
+
+
+def legacy_encoding(data: bytes, words: Sequence[str] = ()) -> str | None:
+    """None for Unicode. Else the first code page in which the text has all these words, or failing that Windows-1252.
+
+    Digits are the same in all of them, so a wrong guess changes letters, and no number.
+    """
+    if _evident_encoding(data):
+        return None
+    with suppress(UnicodeDecodeError):
+        data.decode()
+        return None
+    words = [word.casefold() for word in words if not word.isascii()]
+    for encoding in _CODE_PAGES if words else ():
+        with suppress(UnicodeDecodeError):
+            if all(map(data.decode(encoding).casefold().__contains__, words)):
+                return encoding
+    return _CODE_PAGES[0]
+
+
+def decoded(data: bytes, encoding: str | None = None) -> str:
+    """Text with "\\n" for every line end. A byte-order mark overrules `encoding`."""
+    has_mark = data.startswith(tuple(mark for mark, _ in _MARKS))
+    encoding = (None if has_mark else encoding) or _evident_encoding(data) or legacy_encoding(data) or "utf-8"
     try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(f"byte {error.start}: not text in {encoding}") from None
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode(encoding, "replace" if encoding == _CODE_PAGES[0] else "strict")
+    except UnicodeError as error:
+        raise InputError(f"byte {getattr(error, 'start', 0)}: not text in {encoding}") from None
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding {encoding!r}; give a name such as cp1250, shift_jis or gbk") from None
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"line {line}: a zero byte, so this is not a text file")

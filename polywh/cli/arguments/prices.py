@@ -19,6 +19,7 @@ def add_prices(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--dates", choices=["dmy", "mdy", "ymd"], help="how to read 01/02/24, where it matters")
     group.add_argument("--keep-order", action="store_true", help="ignore times and take the rows as they stand")
+    group.add_argument("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as shift_jis")
     group.add_argument("--sheet", metavar="NAME", help="the workbook's sheet")
     group.add_argument(
         "--delimiter", choices=[",", ";", "|", "tab", "space", "none"], metavar="MARK", help=", ; | tab, space or none"

@@ -2,139 +2,48 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import date as Day
-from datetime import datetime, timedelta
-from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
 
 from polywh.errors import InputError
 from polywh.formats.prices import cells
 from polywh.formats.prices.layout import Layout
+from polywh.formats.prices.steps import step_notes
 from polywh.formats.prices.tables import Line
-from polywh.formats.prices.timestamps import READINGS, Date, clock, date, month_number
-from polywh.runtime.limits import tracked
-
-KEEP_ORDER = "pass --keep-order to take the rows as they stand"
-_CALENDAR = ("year", "month", "week", "day")
-_COMPLETE = [{"year"}, {"year", "quarter"}, {"year", "month"}, {"year", "month", "quarter"}]
-_NO_TIME, _HOUR, _DAY = timedelta(), timedelta(hours=1), timedelta(days=1)
-
-
-class _Time(NamedTuple):
-    """Larger units come first, so times compare as tuples. What a file lacks is the same in all its rows."""
-
-    day: Day
-    calendar: tuple[Fraction, ...]
-    since: timedelta
-    finer: tuple[Fraction | timedelta, ...]
+from polywh.formats.prices.times import (
+    DAY,
+    HOUR,
+    KEEP_ORDER,
+    NO_TIME,
+    Time,
+    clocks_may_change,
+    column_dates,
+    date_columns,
+    record_times,
+)
 
 
-def _unreadable(line: Line, j: int, what: str) -> InputError:
-    return InputError(f"line {line.number}: cannot read {line.cell(j)!r} as {what}; mend the line, or {KEEP_ORDER}")
-
-
-def _dates(layout: Layout, j: int, reading: str | None) -> tuple[list[list[datetime]], frozenset[str]]:
-    """A column's moments under each reading that suits all of them, and the units that they state."""
-    found, readings = list[Date](), [reading] if reading else list(READINGS)
-    for line in tracked(layout.records, "reading dates"):
-        each = date(line.cell(j))
-        readings = [way for way in readings if each and way in each.moments]
-        if not (each and readings) or (found and each.units != found[0].units):
-            raise _unreadable(line, j, "a date like those before it" if found else "a date")
-        found.append(each)
-    ways = dict.fromkeys(tuple(each.moments[way] for each in found) for way in readings)
-    return list(map(list, ways)), found[0].units | ({"year"} if reading else set())
-
-
-def _clocks(layout: Layout, j: int) -> list[timedelta]:
-    found = []
-    for line in layout.records:
-        if (since := clock(line.cell(j))) is None:
-            raise _unreadable(line, j, "a time of day")
-        found.append(since)
-    return found
-
-
-def _counts(layout: Layout, j: int) -> list[Fraction]:
-    """Whole numbers, or a spreadsheet's serial dates; 01.02 is a date without its year."""
-    found = []
-    for line in layout.records:
-        text = line.cell(j)
-        value = cells.number(text, "," if "," in text else ".") if j in layout.kinds else month_number(text)
-        if value is None or (
-            value.denominator > 1
-            and not _are_serial([Fraction(value)])
-            and layout.names[j].lower() not in ("t", "hour")
-        ):
-            raise _unreadable(line, j, f"a {layout.units[j]}")
-        found.append(Fraction(value))
-    return found
-
-
-def _are_serial(counts: Sequence[Fraction]) -> bool:
-    """Whether these are a spreadsheet's day numbers, or months such as 202401."""
-    return any(low < min(counts) and max(counts) < high for low, high in ((20_000, 80_000), (190_000, 210_000)))
-
-
-def _date_columns(layout: Layout) -> list[int]:
-    """The columns of dates that vary, best first: that is the leftmost, unless another adds the time to it."""
-    columns = [j for j in layout.times if layout.kinds.get(j) == "date"]
-    columns = [j for j in columns if len(set(layout.column(j))) > 1] or columns
-    first = layout.records[0]
-    longer = [j for j in columns if first.cell(j).startswith(first.cell(columns[0]))]
-    return sorted(columns, key=lambda j: -len(first.cell(j)) * (j in longer))
-
-
-def _times(layout: Layout, reading: str | None) -> tuple[list[list[_Time]], bool]:
-    """The records' times under each reading of the dates, and whether those times are complete."""
-    size, dated = len(layout.records), _date_columns(layout)
-    ways, stated = _dates(layout, dated[0], reading) if dated else ([[datetime.min] * size], frozenset())
-    clocks = [_clocks(layout, j) for j in layout.times if layout.kinds.get(j) == "clock"][:1]
-    counted = [j for j in layout.times if layout.kinds.get(j, "number") == "number"]
-    counted = [j for j in counted if not ("day" in stated and layout.units[j] in _CALENDAR)]
-    counted.sort(key=lambda j: list(cells.TIME_UNITS).index(layout.units[j]))
-    counts = {j: _counts(layout, j) for j in counted}
-    serial = [j for j in counted if not dated and _are_serial(counts[j])]
-    calendar = [counts[j] for j in (*serial, *counted) if j in serial or layout.units[j] in _CALENDAR]
-    finer: list[Sequence[Fraction | timedelta]] = [
-        *clocks,
-        *(counts[j] for j in counted if layout.units[j] not in _CALENDAR),
-    ]
-    own = [moment - moment.replace(hour=0, minute=0, second=0) for moment in ways[0]]
-    of_a_day = [counts[j] for j in counted if layout.units[j] == "hour" and all(0 <= h <= 25 for h in counts[j])]
-    hours = [[int(60 * hour) * _HOUR / 60 for hour in column] for column in of_a_day]
-    since = next((column for column in (own, *clocks, *hours) if any(column)), own)
-    rest = [(tuple(c[i] for c in calendar), since[i], tuple(c[i] for c in finer)) for i in range(size)]
-    units = {*stated, *(layout.units[j] for j in counted), *["hour"] * bool(clocks)}
-    has_days = units >= {"year", "month", "day"} and "week" not in units
-    is_running = [layout.names[j].lower() for j in layout.times] == ["t"] and all(a > b for a, b in pairwise(rest))
-    is_complete = has_days or units in _COMPLETE or bool(serial) or is_running
-    return [[_Time(moment.date(), *more) for moment, more in zip(way, rest)] for way in ways], is_complete
-
-
-def _is_clock_change(earlier: _Time, later: _Time) -> bool:
+def _is_clock_change(earlier: Time, later: Time) -> bool:
     """Whether a step that does not go forwards is the hour that comes twice in autumn, in either hemisphere."""
-    is_the_day = earlier.day == later.day and later.day.month in (3, 4, 10, 11) and later.day.weekday() == 6
-    return is_the_day and _HOUR <= later.since < 4 * _HOUR and _NO_TIME <= earlier.since - later.since < _HOUR
+    is_the_day = earlier.day == later.day and clocks_may_change(later.day) and later.day.month != 9
+    return is_the_day and HOUR <= later.since < 4 * HOUR and NO_TIME <= earlier.since - later.since < HOUR
 
 
-def _rises(times: Sequence[_Time]) -> bool:
+def _rises(times: Sequence[Time]) -> bool:
     back = [(earlier, later) for earlier, later in pairwise(times) if later <= earlier]
     return all(_is_clock_change(*step) for step in back) and len({later.day for _, later in back}) == len(back)
 
 
-def _runs_round_the_clock(times: Sequence[_Time]) -> bool:
+def _runs_round_the_clock(times: Sequence[Time]) -> bool:
     """Whether times of day go forwards in equal steps, through midnight."""
-    steps = {(later.since - earlier.since) % _DAY for earlier, later in pairwise(times)}
-    return len({time[:2] for time in times}) == len(steps) == 1 and _NO_TIME < steps.pop() < _DAY / 2
+    steps = {(later.since - earlier.since) % DAY for earlier, later in pairwise(times)}
+    return len({time[:2] for time in times}) == len(steps) == 1 and NO_TIME < steps.pop() < DAY / 2
 
 
-def _passes_midnight(times: Sequence[_Time]) -> bool:
+def _passes_midnight(times: Sequence[Time]) -> bool:
     """Whether the dates are in order, but one goes on past midnight, as a gas day or "hour ending 00:00" does."""
     first, last = min(time.since for time in times), max(time.since for time in times)
     wraps = any(a[:2] == b[:2] and (a.since, b.since) == (last, first) for a, b in pairwise(times))
-    return wraps and last - first > _DAY / 2 and all(a[:2] <= b[:2] for a, b in pairwise(times))
+    return wraps and last - first > DAY / 2 and all(a[:2] <= b[:2] for a, b in pairwise(times))
 
 
 def _other_columns(layout: Layout, price: int) -> list[int]:
@@ -142,7 +51,7 @@ def _other_columns(layout: Layout, price: int) -> list[int]:
     return [j for j in range(layout.width) if j != price and j not in layout.times and len({*layout.column(j)}) > 1]
 
 
-def _require_one_series(layout: Layout, price: int, times: Sequence[_Time]) -> None:
+def _require_one_series(layout: Layout, price: int, times: Sequence[Time]) -> None:
     """Where times repeat, name the column whose few values tell the rows apart."""
     distinct, others = len(set(times)), _other_columns(layout, price)
     for j in sorted(others, key=layout.kinds.__contains__):
@@ -181,7 +90,7 @@ def _require_no_hidden_time(layout: Layout, price: int) -> None:
         )
 
 
-def _sorted(layout: Layout, ways: Sequence[Sequence[_Time]]) -> list[int]:
+def _sorted(layout: Layout, ways: Sequence[Sequence[Time]]) -> list[int]:
     orders = {tuple(sorted(range(len(times)), key=times.__getitem__)) for times in ways}
     if len(orders) > 1:
         raise InputError("the order depends on how the dates are read; pass --dates dmy, --dates mdy or --dates ymd")
@@ -200,21 +109,19 @@ def _sorted(layout: Layout, ways: Sequence[Sequence[_Time]]) -> list[int]:
 
 
 def _require_agreement(layout: Layout, order: Sequence[int], reading: str | None) -> None:
-    chosen, *others = _date_columns(layout) or [0]
+    chosen, *others = date_columns(layout) or [0]
     for j in others:
-        ways = _dates(layout, j, reading)[0]
+        ways = column_dates(layout, j, reading)[0]
         if not any(all(way[a].date() <= way[b].date() for a, b in pairwise(order)) for way in ways):
             names = f"{layout.names[chosen]!r} and {layout.names[j]!r}"
             raise InputError(f"the columns {names} give different orders; delete one, or {KEEP_ORDER}")
 
 
-def time_order(layout: Layout, price: int, reading: str | None) -> tuple[list[int], str]:
+def _order(
+    layout: Layout, price: int, ways: Sequence[Sequence[Time]], is_complete: bool, reading: str | None
+) -> tuple[list[int], str]:
     """The records' positions, oldest first, and a note unless their times show that they stand so."""
     as_they_stand = list(range(len(layout.records)))
-    if not layout.times:
-        _require_no_hidden_time(layout, price)
-        return as_they_stand, "no column tells the time, so the rows are taken in the file's order"
-    ways, is_complete = _times(layout, reading)
     rising = any(map(_rises, ways))
     falling = any(_rises(times[::-1]) and not _rises(times) for times in ways)
     if rising and not falling:
@@ -236,3 +143,15 @@ def time_order(layout: Layout, price: int, reading: str | None) -> tuple[list[in
         order, note = _sorted(layout, ways), "the rows were not in time order, and were sorted"
     _require_agreement(layout, order, reading)
     return order, note
+
+
+def in_time_order(layout: Layout, price: int, reading: str | None) -> tuple[list[Line], list[str]]:
+    """The records, oldest first, and notes on their order and their steps."""
+    if not layout.times:
+        _require_no_hidden_time(layout, price)
+        return layout.records, ["no column tells the time, so the rows are taken in the file's order"]
+    ways, is_complete = record_times(layout, reading)
+    order, note = _order(layout, price, ways, is_complete, reading)
+    records, ordered = [layout.records[i] for i in order], [[times[i] for i in order] for times in ways]
+    on_steps = min((step_notes(records, times) for times in ordered if _rises(times)), key=len, default=[])
+    return records, [note] * bool(note) + on_steps

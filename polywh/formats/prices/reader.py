@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from polywh.errors import InputError, located, unknown
-from polywh.formats.files import FilePath
+from polywh.formats.files import FilePath, decoded, legacy_encoding, read_bytes
 from polywh.formats.prices.cells import is_missing, number
 from polywh.formats.prices.layout import Layout, lines_text
-from polywh.formats.prices.order import time_order
-from polywh.formats.prices.tables import DELIMITERS, Line, Table, read_table
+from polywh.formats.prices.order import in_time_order
+from polywh.formats.prices.tables import DELIMITERS, Line, Table, is_workbook, sheet_table, text_table
 from polywh.formats.prices.timestamps import READINGS
 
 
@@ -38,6 +38,36 @@ def _values(table: Table, lines: list[Line], column: int, decimal: str | None) -
     return readable[0]
 
 
+def _prices(
+    table: Table,
+    column: str | None,
+    where: Mapping[str, object],
+    skip_missing: bool,
+    decimal: str | None,
+    dates: str | None,
+    keep_order: bool,
+) -> Prices:
+    layout = Layout(table.lines)
+    layout.select(where)
+    price = layout.price_column(column)
+    layout.require_periods(price)
+    missing = [line for line in layout.records if is_missing(line.cell(price))]
+    if len(missing) == len(layout.records):
+        raise InputError(f"{layout.names[price]!r} holds no prices")
+    if missing and not skip_missing:
+        raise InputError(f"{lines_text(missing)}: no price; fill in, or pass --skip-missing to leave such periods out")
+    skipped = {line.number for line in missing}
+    lines = [line for line in layout.records if line.number not in skipped]
+    values = dict(zip((line.number for line in lines), _values(table, lines, price, decimal)))
+    # A row without a price still shows whether times repeat, unless it has no time either.
+    layout.records = [line for line in layout.records if line.number in values or layout.has_time(line)]
+    as_they_stand = layout.records, ["the rows are taken in the file's order"]
+    records, remarks = as_they_stand if keep_order else in_time_order(layout, price, dates)
+    notes = [f"{len(lines):,} prices from {layout.names[price]!r}, lines {lines[0].number} to {lines[-1].number}"]
+    notes += [f"skipped {lines_text(missing)}: no price"] if missing else []
+    return Prices([values[line.number] for line in records if line.number in values], notes + layout.notes + remarks)
+
+
 def read_prices(
     path: FilePath,
     column: str | None = None,
@@ -49,35 +79,22 @@ def read_prices(
     sheet: str | None = None,
     where: Mapping[str, object] | None = None,
     delimiter: str | None = None,
+    encoding: str | None = None,
 ) -> Prices:
     """Read one column of a delimited text file or an xlsx workbook. The options are those of `polywh solve`."""
     options = {"decimal mark": (decimal, ".,"), "dates": (dates, READINGS), "delimiter": (delimiter, DELIMITERS)}
     for option, (value, choices) in options.items():
         if value is not None and value not in list(choices):
             raise unknown(option, value, choices)
+    column, where = None if column is None else str(column), where or {}
     with located(path):
-        table = read_table(path, sheet, delimiter, decimal)
-        layout = Layout(table.lines)
-        layout.select(where or {})
-        price = layout.price_column(None if column is None else str(column))
-        layout.require_periods(price)
-        missing = [line for line in layout.records if is_missing(line.cell(price))]
-        if len(missing) == len(layout.records):
-            raise InputError(f"{layout.names[price]!r} holds no prices")
-        if missing and not skip_missing:
-            raise InputError(
-                f"{lines_text(missing)}: no price; fill in, or pass --skip-missing to leave such periods out"
-            )
-        skipped = {line.number for line in missing}
-        lines = [line for line in layout.records if line.number not in skipped]
-        values = dict(zip((line.number for line in lines), _values(table, lines, price, decimal)))
-        # A row without a price still shows whether times repeat, unless it has no time either.
-        layout.records = [line for line in layout.records if line.number in values or layout.has_time(line)]
-        records, remark = layout.records, "the rows are taken in the file's order"
-        if not keep_order:
-            order, remark = time_order(layout, price, dates)
-            records = [records[i] for i in order]
-    notes = [f"{len(lines):,} prices from {layout.names[price]!r}, lines {lines[0].number} to {lines[-1].number}"]
-    notes += [f"skipped {lines_text(missing)}: no price"] if missing else []
-    notes += [*layout.notes, *filter(None, [remark])]
-    return Prices([values[line.number] for line in records if line.number in values], notes)
+        if is_workbook(data := read_bytes(path)):
+            return _prices(sheet_table(data, sheet), column, where, skip_missing, decimal, dates, keep_order)
+        guess = None if encoding else legacy_encoding(data, [column or "", *map(str, (*where, *where.values()))])
+        doubt = f"the file is not UTF-8 and was read as {guess}; --encoding names another"
+        try:
+            table = text_table(decoded(data, encoding or guess), delimiter, decimal)
+            prices = _prices(table, column, where, skip_missing, decimal, dates, keep_order)
+        except InputError as error:
+            raise InputError(f"{error} ({doubt})" if guess else str(error)) from None
+    return Prices(prices.values, prices.notes + [doubt] * bool(guess))

@@ -11,7 +11,7 @@ from datetime import date, time, timedelta
 from typing import NamedTuple
 
 from polywh.errors import InputError, PolywhError, unknown
-from polywh.formats.files import FilePath, decoded, read_bytes, require_input_size
+from polywh.formats.files import require_input_size
 from polywh.formats.prices.cells import Typed, is_number, starts_as_number, time_unit
 from polywh.runtime.limits import tracked
 
@@ -36,13 +36,13 @@ class Table(NamedTuple):
     point_is_decimal: bool  # the format itself says that "1.234" is no thousand
 
 
-def read_table(path: FilePath, sheet: str | None, delimiter: str | None, decimal: str | None) -> Table:
-    data = read_bytes(path)
-    if data.startswith(b"PK\x03\x04"):
-        return Table(_sheet(data, sheet), False)
+def is_workbook(data: bytes) -> bool:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("an old .xls workbook; save it as .xlsx or .csv")
-    text = decoded(data)
+    return data.startswith(b"PK\x03\x04")
+
+
+def text_table(text: str, delimiter: str | None, decimal: str | None) -> Table:
     require_input_size(text.count("\n"), MAX_LINES, "the price file has {} lines", _ADVICE)
     if (listed := _json_list(text)) is not None:
         return Table(listed, True)
@@ -164,7 +164,7 @@ def _sheets(data: bytes) -> dict[str, list[Line]]:
     return {sheet.title: _sheet_lines(sheet.iter_rows(values_only=True)) for sheet in book.worksheets}
 
 
-def _sheet(data: bytes, name: str | None) -> list[Line]:
+def sheet_table(data: bytes, name: str | None) -> Table:
     try:
         with warnings.catch_warnings(action="ignore"):
             sheets = _sheets(data)
@@ -175,8 +175,8 @@ def _sheet(data: bytes, name: str | None) -> list[Line]:
     if name is not None:
         if name not in sheets:
             raise unknown("sheet", name, sheets)
-        return sheets[name]
+        return Table(sheets[name], False)
     numeric = [title for title, lines in sheets.items() if sum(any(map(is_number, line.cells)) for line in lines) > 1]
     if len(numeric) > 1:
         raise InputError(f"several sheets hold numbers: {', '.join(map(repr, numeric))}; choose one with --sheet")
-    return sheets[numeric[0]] if numeric else next(iter(sheets.values()), [])
+    return Table(sheets[numeric[0]] if numeric else next(iter(sheets.values()), []), False)

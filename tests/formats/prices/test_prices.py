@@ -1,7 +1,7 @@
 import random
 from datetime import datetime, timedelta
 from fractions import Fraction
-from itertools import product
+from itertools import accumulate, product
 
 import pytest
 from openpyxl import Workbook
@@ -73,6 +73,70 @@ def test_encodings(tmp_path, encoding, newline):
         read(tmp_path, SAME["semicolons"].replace("\n", newline).encode(encoding), column="preis (€)").values
         == EXPECTED
     )
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("shift_jis", "ポイント,九州,北海道"),
+        ("gbk", "时间,山东,广东"),
+        ("cp1251", "Дата,Урал,Сибирь"),
+        ("cp1250", "Dzień,Śląsk,Łódź"),
+    ],
+)
+def test_code_pages(polywh, folder, encoding, names):
+    content, wanted = f"{names}\n2031-05-01,1,2\n2031-05-02,4,9\n".encode(encoding), names.split(",")[2]
+    told, inferred = read(folder, content, column=wanted, encoding=encoding), read(folder, content, column=wanted)
+    assert told.values == inferred.values == [2, 9]
+    assert len(told.notes) == 1 and "--encoding" in inferred.notes[-1]
+    (folder / "store.toml").write_text("Us = 1\n")
+    solve = ["solve", "store.toml", "--prices", "prices.csv", "--json"]
+    assert "--encoding" in polywh(*solve).err
+    assert wanted in polywh(*solve, "--encoding", encoding).err
+    assert polywh(*solve, "--encoding", encoding, "--column", wanted).json["objective"] == "7"
+
+
+@pytest.mark.parametrize(("encoding", "message"), [("utf-8", "byte 13: not text"), ("rot13", "unknown encoding")])
+def test_a_wrong_encoding(tmp_path, encoding, message):
+    with pytest.raises(pw.InputError, match=message):
+        read(tmp_path, SAME["semicolons"].encode("cp1252"), encoding=encoding)
+
+
+def spaced(form, start, *minutes):
+    """Times in a format, with these steps between them."""
+    return [(start + timedelta(minutes=since)).strftime(form) for since in accumulate(minutes, initial=0)]
+
+
+EVENING, FULL, SHORTER = datetime(2031, 6, 2, 19), "%Y-%m-%d %H:%M", [60, 60, 60, 30, 30]
+SHORTENS = "changes from 1 hour to 30 minutes at line 5;"
+
+
+@pytest.mark.parametrize(
+    ("heading", "times", "note"),
+    [
+        ("Time", spaced(FULL, EVENING, *SHORTER), SHORTENS),
+        ("Time", spaced("%H:%M", EVENING, *SHORTER), SHORTENS),
+        ("Date,Time", spaced("%d.%m.%Y,%H:%M", EVENING, *SHORTER), SHORTENS),
+        ("Year,Month,Day,Hour,Minute", spaced("%Y,%m,%d,%H,%M", EVENING, *SHORTER), SHORTENS),
+        ("Time", [f"{48000 + since / 1440:.6f}" for since in accumulate(SHORTER, initial=0)], SHORTENS),
+        ("Time", spaced(FULL, EVENING, *SHORTER)[::-1], "changes from 1 hour to 30 minutes at line 4;"),
+        ("Time", spaced(FULL, EVENING, 5, 5, 60, 60), "changes from 5 minutes to 1 hour at line 4;"),
+        ("Time", spaced(FULL, EVENING, 60, 60, 180, 60), "is 1 hour, but 3 hours before line 5;"),
+        ("Time", spaced(FULL, EVENING, 60, 60, 180, 60, 15), "changes from 1 hour to 15 minutes at line 6,"),
+        ("Day", ["2031-01-01", "2031-02-01", "2031-03-01", "2031-03-02"], "changes from 1 month to 1 day at line 4;"),
+        ("Day,Period", [f"2031-06-0{d},{p + 1}" for d in (1, 2) for p in range(24 * d)], "changes at line 26:"),
+        ("Day,Period", [f"2031-06-0{1 + p // 48},{1 + p % 48}" for p in range(40, 100)], None),
+        ("Month", [f"2031-{month:02}" for month in range(1, 13)], None),
+        ("Day", [f"{day:02}/02/2031" for day in range(1, 9)], None),
+        ("Time", spaced(FULL, datetime(2031, 3, 30), 60, 120, 60, 60), None),
+        ("Time", spaced(FULL, datetime(2031, 10, 26, 2, 15), 15, 15, -45, 15, 15), None),
+        ("Time", ["2031-03-29T00:00+01:00", "2031-03-30T00:00+01:00", "2031-03-31T00:00+02:00"], None),
+    ],
+)
+def test_uneven_steps_are_announced_with_their_line(tmp_path, heading, times, note):
+    prices = read(tmp_path, "\n".join([f"{heading},Price", *(f"{time},1.5" for time in times)]))
+    assert len(prices.values) == len(times)
+    assert [f"the time step {note}" in each for each in prices.notes if "step" in each] == [True] * bool(note)
 
 
 def test_reordering_is_announced(tmp_path):
