@@ -1,11 +1,13 @@
 """A user's file of families."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from polywh.errors import InputError, located
 from polywh.families.catalogue import CATALOGUE, default_families, unknown_family
 from polywh.families.catalogue.family import Family, Subject
 from polywh.families.facets import FAMILIES
+from polywh.formats.families import read_families
 from polywh.formats.files import read_text
 from polywh.model.models import Model
 from polywh.runtime.user_files import run_file
@@ -13,7 +15,9 @@ from polywh.runtime.user_files import running as running
 
 
 def _families_in(path: str) -> list[type[Family]]:
-    """The subclasses of Family that the file defines and names."""
+    """Those of a family file, or the subclasses of Family that a Python file defines and names."""
+    if Path(path).suffix.lower() in (".toml", ".json"):
+        return read_families(path)
     with located(path):
         source = read_text(path)
     module = run_file(path, source)
