@@ -29,6 +29,7 @@ from polywh.examining.points import separate
 from polywh.families.catalogue.family import Family
 from polywh.families.finding import find_facets
 from polywh.formats.exchange import export, read_model, read_polyhedron, write_polyhedron
+from polywh.formats.families import read_families
 from polywh.formats.instances import read_instance, write_instance
 from polywh.formats.plans import write_plan
 from polywh.formats.prices.reader import read_prices
@@ -138,6 +139,7 @@ __all__ = [
     "prove",
     "prove_row",
     "random_vertices",
+    "read_families",
     "read_instance",
     "read_model",
     "read_polyhedron",

@@ -1,14 +1,18 @@
 """Polyhedra and models to and from other programs' files. The format follows the file's ending."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from polywh.errors import InputError, located
 from polywh.exact import Rational
+from polywh.families.catalogue import Chosen, chosen_families
+from polywh.families.catalogue.family import Family
+from polywh.families.confirming import unconfirmed
 from polywh.families.finding import readable_rows
+from polywh.families.whole import with_families
 from polywh.formats import cdd, mip, porta
 from polywh.formats.files import FilePath, ending, read_text, require_input_size, unpacked, writing
 from polywh.formats.mip_reader import parse_model
@@ -107,7 +111,14 @@ def write_model(problem: Formulation, path: FilePath) -> list[str]:
     return mip.cautions(problem, kind)
 
 
-def _export_model(model: PeriodModel, path: FilePath, kind: str, relaxation: bool) -> list[str]:
+def _write_strong(problem: Formulation, path: FilePath, families: Sequence[Family]) -> list[str]:
+    strong, doubts = with_families(problem, families), unconfirmed(families)
+    return doubts + write_model(strong, path)
+
+
+def _export_model(
+    model: PeriodModel, path: FilePath, kind: str, relaxation: bool, families: Sequence[Family]
+) -> list[str]:
     if kind == ".toml":
         write_period_model(model, path)
         return []
@@ -116,7 +127,7 @@ def _export_model(model: PeriodModel, path: FilePath, kind: str, relaxation: boo
         return []
     _ = model.goal  # which refuses missing data, where `formulation` would leave the objective out
     problem = model.formulation(mixed_integer=not relaxation)
-    return write_model(replace(problem, binaries=(), complementary=()) if relaxation else problem, path)
+    return _write_strong(replace(problem, binaries=(), complementary=()) if relaxation else problem, path, families)
 
 
 def export(
@@ -125,10 +136,12 @@ def export(
     path: Any = None,
     extended: bool = False,
     relaxation: bool = False,
+    families: Iterable[Chosen] = (),
 ) -> list[str]:
     """Write a model or its extended formulation: as a problem (.lp, .mps), or its polytope (.ine, .ext, .ieq, .poi).
 
     A .toml file is a model file, to be edited. A `PeriodModel` needs no `model`: `export(own, "own.lp")`.
+    All members of the `families` are added, in auxiliary variables. One that cuts off a plan is refused.
 
     With `relaxation`, integrality and complementarity are dropped. The result lists what to know before a solver
     reads the file: that MPS minimises minus the profit, and which numbers are rounded or out of its range.
@@ -142,9 +155,12 @@ def export(
         raise InputError("the extended formulation is the paper's network, which no model file has")
     if relaxation and kind == ".toml":
         raise InputError("a model file keeps its binaries; write the relaxation as .lp")
+    chosen = chosen_families(instance, as_model("IP1" if isinstance(instance, PeriodModel) else model), families)
+    if chosen and (extended or kind not in mip.ENDINGS):
+        raise InputError("families are added to the model itself, as .lp or .mps")
     if isinstance(instance, PeriodModel) or kind == ".toml":
         own = instance if isinstance(instance, PeriodModel) else as_period_model(instance, model)
-        return _export_model(own, path, kind, relaxation)
+        return _export_model(own, path, kind, relaxation, chosen)
     model = as_model(model)
     periods = instance.T * len(instance.vendors)
     require_input_size(periods, MAX_EXPORTED_PERIODS, "the model has {} periods, counted for each vendor", "shorten it")
@@ -155,7 +171,7 @@ def export(
     if kind in mip.ENDINGS:
         if instance.payoff and not extended:
             raise InputError("a convex pay-off has no linear objective; export the model with --extended")
-        return write_model(mip.linearised(problem, instance), path)
+        return _write_strong(mip.linearised(problem, instance), path, chosen)
     if kind in (".ext", ".poi") and not (extended or relaxation):
         write_vertices(instance, model, path)
     else:
