@@ -73,12 +73,3 @@ def compiles(folder, body):
     )
     assert run.returncode == 0, run.stdout[-2000:]
     return (folder / "main.pdf").exists()
-
-
-def conclusion_at(statement, instance, point, **choices):
-    """A statement's conclusion on one plan, in fractions; None if the plan does not meet its hypotheses."""
-    from polywh.proofs.obligations import Example, replay, values_of
-
-    values = values_of(statement.system, instance, point.exact)
-    chosen = {f"${name}.chosen.{t}": each for name, column in choices.items() for t, each in enumerate(column, 1)}
-    return values and replay(statement.system, Example(instance, point, values | chosen))

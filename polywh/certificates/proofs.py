@@ -13,18 +13,21 @@ from polywh.claims.claim import Claim, installed_claims
 from polywh.claims.claim_proofs import ClaimProof, ClaimProofs
 from polywh.claims.proving import dependencies
 from polywh.claims.verdicts import Result
-from polywh.errors import InputError, UndecidedError
+from polywh.errors import InputError, UndecidedError, located
 from polywh.exact import rational
-from polywh.model.models import variable_names
+from polywh.model.period_model import PeriodModel
 from polywh.proofs.conditions import Condition, confirming_queries
 from polywh.proofs.facts import known_facts
 from polywh.proofs.inequalities import RowProof, row_horizon
 from polywh.proofs.invariants import Invariant
-from polywh.proofs.obligations import Example, Query, Run, replay, values_of
-from polywh.proofs.prover import MAX_UNROLLED, Horizon, Proof, effort, reach, within_coverage
+from polywh.proofs.obligations import Query
+from polywh.proofs.prover import MAX_UNROLLED, Horizon, Proof, decide, effort, reach, within_coverage
 from polywh.proofs.reading import statement
+from polywh.proofs.runs import Example, WrittenRun, replay
+from polywh.proofs.settings import OWN
 from polywh.proofs.solvers import objection, solver_versions
-from polywh.proofs.statements import OWN, Statement, System
+from polywh.proofs.statements import Statement
+from polywh.proofs.systems import System
 from polywh.proofs.terms import formula, from_tree, to_tree
 from polywh.runtime.isolation import isolated
 from polywh.runtime.limits import require_size
@@ -59,14 +62,15 @@ def claims_evidence(results: ClaimProof | ClaimProofs) -> dict[str, Any]:
 
 def _replayed(system: System, data: Data) -> tuple[int, bool]:
     """A stored run's horizon, and the conclusion on it."""
-    instance = instance_in(data)
-    point = point_in(data["point"], variable_names(instance, system.setting.model))
-    values = values_of(system, instance, point.exact)
-    require(values is not None, f"{instance} is outside the hypotheses")
+    setting, model = system.setting, system.setting.model
+    instance = model.replace(data=data["instance"]) if isinstance(model, PeriodModel) else instance_in(data)
+    point = point_in(data["point"], list(setting.meanings(instance)))
+    values, shown = setting.values_of(instance, point.exact), Example(instance, point, {}).data
+    require(values is not None, f"{shown} is outside the hypotheses")
     require(all(name.startswith(OWN) for name in data["choices"]), "a choice has the name of a variable or a bound")
     choices = {name: value if isinstance(value, bool) else rational(value) for name, value in data["choices"].items()}
     conclusion = replay(system, Example(instance, point, (values or {}) | choices))
-    require(conclusion is not None, f"the run {point} of {instance} does not meet the hypotheses")
+    require(conclusion is not None, f"the run {point} of {shown} does not meet the hypotheses")
     return instance.T, bool(conclusion)
 
 
@@ -88,27 +92,38 @@ def _check_wording(proof: Proof, data: Data) -> None:
     require(data.get("trusts", proof.trusts) == proof.trusts, "it takes other facts on trust")
 
 
+def _has_former_state(system: System, data: Data) -> bool:
+    """Before `trusts`, fixed periods and several sums were carried in another way. Such an invariant is sought anew."""
+    carried = (system if system.row else system.bare or system).state
+    return "trusts" not in data and any(name.startswith(OWN) and name != f"{OWN}A" for name in carried)
+
+
 def _check_proved(stated: Statement, data: Data, only_T: bool = False) -> Proof:
     system, horizon = stated.system, data["horizon"]
     require(data["verdict"] == "proved" and (horizon == "all" or type(horizon) is int), "a statement is not proved")
     T, _ = _replayed(system, data["witness"])
     require(horizon == T if only_T else _covers(horizon, T), "the run that meets the hypotheses has another horizon")
     proof = Proof(stated.text, stated.hypotheses_at(T if only_T else None), system, "proved", horizon, only_T)
-    if data["invariant"] is not None:
+    if data["invariant"] is not None and _has_former_state(system, data):
+        proof = replace(proof, invariant=decide(stated).invariant)
+        require(proof.invariant is not None, "the statement has no invariant")
+    elif data["invariant"] is not None:
         proof = replace(proof, invariant=Invariant(system, formula(from_tree(data["invariant"], system.shared))))
     else:
         require(horizon != "all", "a proof for every T needs an invariant")
         require_size(horizon, MAX_UNROLLED, "{} periods are to be unrolled", "check the certificate's horizon")
     _confirm(proof.obligations())
-    proof = within_coverage(proof, stated.first_T)
+    proof = within_coverage(proof)
     require(proof.verdict == "proved", str(proof.reason))
     return proof
 
 
 def _check_row(data: Data) -> Iterator[str]:
     text, given = str(data["statement"]), list(map(str, data["given"]))
-    stated = statement(text, model=str(data["model"]), bounds=data["bounds"], given=given)
-    T = row_horizon(text, given, data["T"])
+    with located("model"):
+        model = PeriodModel(**data["model"]) if isinstance(data["model"], Mapping) else str(data["model"])
+    stated = statement(text, model=model, bounds=data["bounds"], given=given)
+    T = row_horizon(stated, data["T"])
     proof = Proof(text, stated.hypotheses_at(T), stated.system)
     if data["verdict"] == "refuted":
         length, holds = _replayed(stated.system, data["counterexample"])
@@ -123,7 +138,7 @@ def _check_row(data: Data) -> Iterator[str]:
     _check_wording(proof, data)
     if data["condition"] is not None:
         require(T is not None and data["verdict"] == "refuted", "only a row that is refuted at one T has a condition")
-        run = Run(stated.system, length)
+        run = WrittenRun(stated.system, length)
         condition = Condition(formula(from_tree(data["condition"], dict.fromkeys(run.parameters, "Real"))))
         _confirm(confirming_queries(run, condition.formula))
         yield f"at T = {T} it is valid exactly when {condition}, by z3 and cvc5"

@@ -4,6 +4,7 @@ import sys
 from argparse import Namespace
 from contextlib import redirect_stdout
 from os.path import realpath
+from pathlib import Path
 
 from polywh.claims import proving
 from polywh.claims.claim import select_claims
@@ -11,9 +12,11 @@ from polywh.claims.claim_proofs import ClaimProofs
 from polywh.cli.claims import own_claims
 from polywh.cli.inputs import protect_inputs
 from polywh.cli.output import Answer, columns, note
-from polywh.errors import InputError
+from polywh.errors import InputError, unknown
 from polywh.formats.files import write_text
-from polywh.model.models import as_model
+from polywh.formats.models import examples, is_model_file, read_period_model
+from polywh.model.models import MODELS, Model, as_model
+from polywh.model.period_model import PeriodModel
 from polywh.proofs.facts import known_facts, on_trust
 from polywh.proofs.inequalities import RowProof, prove_row
 from polywh.proofs.obligations import smt_script
@@ -23,12 +26,26 @@ _ROW_OPTIONS = ("model", "complementary", "T", "bounds", "given", "when")
 MAX_DETAILED = 2
 
 
+def _model(arguments: Namespace) -> Model | PeriodModel:
+    """A warehouse's name wins over a file of that name."""
+    name = arguments.model or "IP1"
+    try:
+        return as_model(name, arguments.complementary)
+    except InputError:
+        if not (is_model_file(name) or Path(name).suffix):
+            raise unknown("model", name, [*(each.polytope for each in MODELS[:5]), *examples()]) from None
+    for option in ("complementary", "bounds"):
+        if getattr(arguments, option):
+            raise InputError(f"--{option} belongs to the warehouse, and {name} states its own rows")
+    return read_period_model(name)
+
+
 def _row(arguments: Namespace) -> RowProof:
     if arguments.claim or arguments.claims:
         raise InputError("give either claims or --row, not both")
     if arguments.T and arguments.max_T:
         raise InputError("give either --T, for one horizon, or --max-T, for how far to go if induction fails")
-    model, bounds = as_model(arguments.model or "IP1", arguments.complementary), arguments.bounds or "varying"
+    model, bounds = _model(arguments), arguments.bounds or "varying"
     return prove_row(arguments.row, model, arguments.T, bounds, arguments.given or (), arguments.when, arguments.max_T)
 
 
@@ -68,8 +85,8 @@ def _certify(result: RowProof | ClaimProofs, path: str) -> None:
 
 
 def prove(arguments: Namespace) -> Answer:
-    protect_inputs(arguments.smt, *arguments.claims)
-    protect_inputs(arguments.certificate, *arguments.claims)
+    protect_inputs(arguments.smt, arguments.model, *arguments.claims)
+    protect_inputs(arguments.certificate, arguments.model, *arguments.claims)
     if arguments.smt and arguments.certificate and realpath(arguments.smt) == realpath(arguments.certificate):
         raise InputError(f"{arguments.smt}: --smt and --certificate need two files")
     result = _claims(arguments) if arguments.row is None else _row(arguments)

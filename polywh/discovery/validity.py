@@ -7,12 +7,12 @@ from typing import Any
 
 from polywh.errors import UndecidedError
 from polywh.exact import Rational
-from polywh.model.models import Model, is_indicator
+from polywh.model.models import Model
 from polywh.proofs.conditions import Condition, region_around
-from polywh.proofs.obligations import Run
 from polywh.proofs.prover import effort
 from polywh.proofs.reading import statement
-from polywh.proofs.statements import System
+from polywh.proofs.runs import Run
+from polywh.proofs.systems import System
 from polywh.proofs.terms import Term, count, named, term, total
 from polywh.runtime.isolation import isolated
 from polywh.runtime.limits import checkpoint
@@ -50,7 +50,9 @@ class Surroundings:
             return "proofs do not cover losses"
         bounds = {name: named(symbol) if symbol in self.values else 0 for name, symbol in self.symbols.items()}
         run = Run(_all_plans(self.model, self.model.problem, self.vendors), self.T, bounds)
-        variables = {name: count(named(name, "Bool")) if is_indicator(name) else named(name) for name in coefficients}
+        variables = {
+            name: count(named(name, "Bool")) if run.names[name] == "Bool" else named(name) for name in coefficients
+        }
         run.conclusion = total(_term(value) * variables[name] for name, value in coefficients.items()) <= _term(rhs)
         factors = [_term(part) for value in (*coefficients.values(), rhs) for part in value.as_ordered_factors()]
         used = sorted(run.conclusion.names.keys() & self.values.keys())

@@ -10,12 +10,15 @@ from typing import Any
 
 from polywh.errors import SizeLimitError, UndecidedError
 from polywh.exact import rational
-from polywh.proofs.obligations import Query, Run, Values
-from polywh.proofs.printing import Printer
-from polywh.proofs.rows import is_parameter
+from polywh.proofs.obligations import Query
+from polywh.proofs.runs import Run
+from polywh.proofs.settings import DECLARED, Values
 from polywh.proofs.solvers import Z3, ask_z3, objection
-from polywh.proofs.terms import Formula, Term, all_of, any_of, comparisons_in
-from polywh.rows.printing import latex_name
+from polywh.proofs.terms import Formula, Term, all_of, any_of, comparisons_in, named
+from polywh.proofs.trees import tree_of
+from polywh.rows import printing
+from polywh.rows.resolving import stem_and_tail
+from polywh.rows.tree import Name
 from polywh.runtime.limits import checkpoint
 
 MAX_PIECES = 300
@@ -24,21 +27,28 @@ NONLINEAR = "a product of two unknown amounts, such as a parameter and a flow, i
 Cube = list[Formula]
 
 
+def _plain(symbol: str) -> str:
+    """A parameter as a row names it: Ux2, or a model file's d3."""
+    name, _, period = symbol.removeprefix(DECLARED).partition(".")
+    return period.join(stem_and_tail(name)) if period else name
+
+
 @dataclass(frozen=True, repr=False)
 class Condition:
-    """A condition on s0 and the bounds."""
+    """A condition on s0 and the bounds, or on a model's data."""
 
     formula: Formula
 
     def holds_at(self, values: Mapping[str, object]) -> bool | None:
         """At numbers for the parameters, such as {"s0": 2, "Uy2": 5}; None if it also depends on others."""
-        return self.formula.at({name: rational(value) for name, value in values.items()}).value
+        known = [name for name in self.formula.names if _plain(name) in values]
+        return self.formula.at({name: rational(values[_plain(name)]) for name in known}).value
 
     def latex(self) -> str:
-        return Printer(latex_name, latex=True).formula(self.formula)
+        return printing.latex(tree_of(self.formula, lambda name: Name(_plain(name))))
 
     def __repr__(self) -> str:
-        return Printer().formula(self.formula)
+        return printing.written(tree_of(self.formula, lambda name: Name(_plain(name))))
 
     def _repr_latex_(self) -> str:
         return f"${self.latex()}$"
@@ -78,9 +88,9 @@ class _Search:
                 del kept[i]
         return kept
 
-    def projected(self, names: Mapping[str, str]) -> Cube:
+    def projected(self, names: Mapping[str, str], parameters: Sequence[str]) -> Cube:
         """Inequalities on the parameters, true in the last solution, under which the formula can always be met."""
-        hidden = [self.z3.symbol(name, sort) for name, sort in names.items() if not is_parameter(name)]
+        hidden = [self.z3.symbol(name, sort) for name, sort in names.items() if name not in parameters]
         values = self.values(names)
         shadow = self.z3.read(self.solver.model().project(hidden, self.base))
         return _true_sides(shadow, values)
@@ -105,11 +115,11 @@ def _require_few(pieces: list[Any]) -> None:
         )
 
 
-def _shadow(z3: Z3, condition: Formula, domain: Formula) -> Formula:
+def _shadow(z3: Z3, condition: Formula, domain: Formula, parameters: Sequence[str]) -> Formula:
     """The parameters for which some run meets the condition."""
     search, outside, pieces = _Search(z3, condition), _Search(z3, domain), list[Formula]()
     while search.allows(~piece for piece in pieces):
-        cube = search.projected(condition.names)
+        cube = search.projected(condition.names, parameters)
         for i in reversed(range(len(cube))):
             if not outside.allows([*cube[:i], ~cube[i], *cube[i + 1 :]]):
                 del cube[i]
@@ -129,24 +139,29 @@ def _cover(z3: Z3, target: Formula, domain: Formula) -> Formula:
     return any_of(~each for each in inside.excluded_by_fewest(beyond))
 
 
-def _with_equations(condition: Formula) -> Formula:
-    """Parameters are not negative, so s0 <= 0 reads better as s0 = 0."""
+def _with_equations(condition: Formula, domain: Formula) -> Formula:
+    """Of parameters that are not negative, s0 <= 0 reads better as s0 = 0."""
     if condition.operator in ("and", "or"):
-        return (all_of if condition.operator == "and" else any_of)(map(_with_equations, condition.arguments))
+        return (all_of if condition.operator == "and" else any_of)(
+            _with_equations(each, domain) for each in condition.arguments
+        )
     monomials = condition.arguments[0].monomials
-    is_sum = all(len(atoms) == 1 and atoms[0].operator == "name" and n > 0 for atoms, n in monomials.items())
+    signs = {each.smt for each in domain.parts("and")}
+    is_sum = all(
+        len(atoms) == 1 and (named(atoms[0].smt) >= 0).smt in signs and n > 0 for atoms, n in monomials.items()
+    )
     return condition.arguments[0] == 0 if condition.operator == "<=" and is_sum else condition
 
 
 def _simplest(z3: Z3, target: Formula, domain: Formula) -> Formula:
     clauses = ~_cover(z3, ~target, domain)
     forms = [clauses, _cover(z3, clauses, domain)]
-    return _with_equations(min(forms, key=lambda form: len(list(comparisons_in(form)))))
+    return _with_equations(min(forms, key=lambda form: len(list(comparisons_in(form)))), domain)
 
 
 def _domain(run: Run) -> Formula:
     """The signs of the parameters, and the hypotheses on them."""
-    return all_of(part for part in run.hypotheses.parts("and") if all(map(is_parameter, part.names)))
+    return all_of(part for part in run.hypotheses.parts("and") if part.names.keys() <= set(run.parameters))
 
 
 def _confirm(queries: list[Query], steps: int) -> None:
@@ -171,19 +186,19 @@ def exact_condition(run: Run, steps: int) -> tuple[Condition, Condition, list[Qu
     failing, domain, z3 = run.failing.condition, _domain(run), Z3(steps)
     if not failing.is_linear:
         raise UndecidedError(NONLINEAR)
-    holds = ~_shadow(z3, failing, domain)
+    holds = ~_shadow(z3, failing, domain, run.parameters)
     exact = _simplest(z3, holds, domain)
-    if_feasible = _simplest(z3, exact, domain & _shadow(z3, run.hypotheses, domain))
+    if_feasible = _simplest(z3, exact, domain & _shadow(z3, run.hypotheses, domain, run.parameters))
     queries = confirming_queries(run, exact)
     _confirm([*queries, Query("the two conditions agree", run.hypotheses & (exact != if_feasible))], steps)
     return Condition(exact), Condition(if_feasible), queries
 
 
-def _walls(failing: Formula, values: Values, steps: int) -> Cube:
+def _walls(failing: Formula, parameters: Sequence[str], values: Values, steps: int) -> Cube:
     """For each piece of the parameters on which the statement fails, an inequality that shuts it out."""
     search, walls = _Search(Z3(steps), failing), list[Formula]()
     while search.allows(walls):
-        fences = [~side for side in search.projected(failing.names) if not side.at(values).value]
+        fences = [~side for side in search.projected(failing.names, parameters) if not side.at(values).value]
         if not fences:
             raise UndecidedError("it fails at the instance itself")
         # Prefer one that leaves room around the instance, and then a short one.
@@ -212,9 +227,9 @@ def region_around(run: Run, values: Values, guesses: Sequence[Term], steps: int)
     """A polyhedron of parameters that has the given ones, and on which both solvers confirm the statement."""
     failing = run.failing.condition
     if failing.is_linear:
-        walls = _walls(failing, values, steps)
+        walls = _walls(failing, run.parameters, values, steps)
     else:  # most such guesses fail, so they get little effort
         walls, steps = _guessed_walls(failing, values, guesses, steps // 200), steps // 10
-    region = _with_equations(all_of(walls))
+    region = _with_equations(all_of(walls), _domain(run))
     _confirm([Query("the statement holds on the region", failing & region)], steps)
     return Condition(region)

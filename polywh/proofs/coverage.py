@@ -7,10 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from polywh.proofs import solvers
-from polywh.proofs.obligations import Query, Run, Values, induction
+from polywh.proofs.arithmetic import AtHorizon
+from polywh.proofs.obligations import Query, induction
+from polywh.proofs.periods import Carried
 from polywh.proofs.premises import Premise
-from polywh.proofs.statements import OWN, Carried, System
-from polywh.proofs.terms import TRUE, Formula, any_of, named
+from polywh.proofs.runs import Run, WrittenRun
+from polywh.proofs.settings import OWN, Values
+from polywh.proofs.systems import System
+from polywh.proofs.terms import TRUE, Formula, any_of, named, term
 
 EACH_UP_TO = 8
 LONGER = (16, 32, 64)
@@ -33,7 +37,7 @@ def _values(run: Run, condition: Formula, steps: int) -> Values | None:
 
 
 def _is_met(system: System, T: int, steps: int) -> bool:
-    return _values(Run(system, T), TRUE, steps) is not None
+    return _values((WrittenRun if system.gap else Run)(system, T), TRUE, steps) is not None
 
 
 def _can_be_stretched(system: System, T: int, steps: int) -> bool:
@@ -60,17 +64,20 @@ def _listed(horizons: Sequence[int], first_T: int) -> str:
     return f"T = {', '.join(map(str, horizons))}"
 
 
-def _horizons(system: System, first_T: int, steps: int) -> Coverage:
-    tried, met = range(first_T, first_T + EACH_UP_TO), list[int]()
+def _horizons(system: System, horizon: int | str, steps: int) -> Coverage:
+    first_T, met = system.first_T, list[int]()
+    tried = range(first_T, min(first_T + EACH_UP_TO, horizon + 1) if isinstance(horizon, int) else first_T + EACH_UP_TO)
     for T in tried:
-        if _can_be_stretched(system, T, steps):
+        if not system.gap and _can_be_stretched(system, T, steps):
             if len(met) == T - first_T:
                 return Coverage()
             earlier = f"{_listed(met, first_T)} and " if met else ""
             return Coverage(f"runs that meet them were found only for {earlier}T >= {T}")
         met += [T] * _is_met(system, T, steps)
+    if isinstance(horizon, int) and len(met) == len(tried):
+        return Coverage()
     longest = max(met, default=first_T)
-    for limit in (T for T in LONGER if longest < T) if longest == tried[-1] else ():
+    for limit in (T for T in LONGER if longest < T) if longest == tried[-1] and not system.gap else ():
         if not _is_met(system, limit, steps):
             longest = next(T for T in range(limit - 1, longest - 1, -1) if _is_met(system, T, steps))
             break
@@ -98,14 +105,25 @@ def _unmet(system: System, horizons: Sequence[int], steps: int) -> Premise | Non
     return pending[0] if pending else None
 
 
-def coverage(system: System, first_T: int, horizon: int | str, only_T: bool, steps: int) -> Coverage:
+def _has_choice(system: System, T: int) -> bool:
+    ranges = system.row.ranges if system.row else ()
+    return any(AtHorizon(system.setting, []).choices(ranges, {"T": term(T)}))
+
+
+def coverage(system: System, horizon: int | str, only_T: bool, steps: int) -> Coverage:
     """Of a statement that is true for every T ("all"), up to a horizon, or with `only_T` at that horizon."""
-    found = Coverage() if only_T else _horizons(system, first_T, steps)
+    found, first_T = (
+        Coverage() if only_T else _horizons((system.row and system.bare) or system, horizon, steps),
+        system.first_T,
+    )
     horizons = [*range(first_T, first_T + EACH_UP_TO), *(T for T in LONGER if first_T + EACH_UP_TO <= T)]
     if isinstance(horizon, int):
         horizons = [horizon] if only_T else [*(T for T in horizons if horizon > T), horizon]
+    horizons = [T for T in horizons if found.longest is None or found.longest >= T]
+    where = f"T {'=' if len(horizons) == 1 else '≤'} {horizons[-1]}"
+    if system.row and not any(_has_choice(system, T) for T in horizons):
+        return replace(found, unmet=f"the ranges of the row are empty ({where}), so it says nothing")
     if premise := _unmet(system, horizons, steps):
-        where = f"T {'=' if len(horizons) == 1 else '≤'} {horizons[-1]}"
         reason = f"no run was found ({where}) that meets the premise {premise.text}, so what depends on it says nothing"
         return replace(found, unmet=reason)
     return found

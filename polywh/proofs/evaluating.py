@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 
 from polywh.errors import InputError
 from polywh.model.instance import Instance
+from polywh.model.period_model import PeriodModel
 from polywh.polyhedra.points import Point
-from polywh.proofs.obligations import Example, indexed, replay, values_of
-from polywh.proofs.statements import OWN, Statement
+from polywh.proofs.runs import Example, replay
+from polywh.proofs.settings import OWN, indexed
+from polywh.proofs.statements import Statement
 
 
 def conclusion_at(
-    statement: Statement, instance: Instance, point: Mapping[str, object], **choices: Sequence[object]
+    statement: Statement, instance: Instance | PeriodModel, point: Mapping[str, object], **choices: Sequence[object]
 ) -> bool | None:
     """The statement's conclusion on a plan, in fractions; None if the plan does not meet its hypotheses.
 
@@ -21,10 +23,11 @@ def conclusion_at(
     [True, False, None]
     """
     system, point = statement.system, Point(point)
-    wanted = {name.removeprefix(OWN).removesuffix(".chosen"): name for name in system.own if name.startswith(OWN)}
+    chosen = [name for name in system.own if name.startswith(OWN) and not system.row]
+    wanted = {name.removeprefix(OWN).removesuffix(".chosen"): name for name in chosen}
     if missing := [name for name in wanted if len(choices.get(name, ())) != instance.T]:
         raise InputError(f"the statement chooses {missing[0]}, so pass {missing[0]}=[...] with a value for each period")
-    if (values := values_of(system, instance, point.exact)) is None:
+    if (values := system.setting.values_of(instance, point.exact)) is None:
         return None
     for name, own in wanted.items():
         values |= {indexed(own, t): value for t, value in enumerate(choices[name], 1)}  # type: ignore[misc]

@@ -7,11 +7,17 @@ from typing import Any
 
 from polywh.errors import InputError, UndecidedError
 from polywh.model.models import Model, as_model
+from polywh.model.period_model import PeriodModel
 from polywh.proofs.conditions import Condition, exact_condition
-from polywh.proofs.obligations import Query, Run
+from polywh.proofs.obligations import Query
 from polywh.proofs.prover import Proof, decide, effort
-from polywh.proofs.reading import has_sum, periods_named, statement
+from polywh.proofs.reading import statement
+from polywh.proofs.runs import WrittenRun
+from polywh.proofs.statements import Statement
 from polywh.proofs.terms import TRUE
+from polywh.rows.parsing import parse_sentence
+from polywh.rows.resolving import HORIZON, has_short_sum
+from polywh.rows.tree import Name, free_names, walk
 from polywh.runtime.isolation import isolated
 from polywh.runtime.limits import checkpoint
 
@@ -69,19 +75,21 @@ class RowProof(Proof):
         )
 
 
-def row_horizon(text: str, given: Sequence[str], T: int | None) -> int | None:
+def row_horizon(stated: Statement, T: int | None) -> int | None:
     """The one horizon that a row speaks of; None if it speaks of all."""
-    last_named = max(periods_named([text, *given]), default=0)
-    if T is not None and max(last_named, 1) > T:
-        raise InputError(
-            f"T is {T}, but period {last_named} is named" if last_named else f"T must be at least 1, not {T}"
-        )
-    return T or (last_named if periods_named([text]) and not has_sum(text) else None)
+    first_T, row, typed = stated.system.first_T, stated.system.row, parse_sentence(stated.text)
+    if T is not None and first_T > T:
+        cause = f"period {first_T} is named" if first_T == stated.first_T else f"an index needs T >= {first_T}"
+        raise InputError(f"T is {T}, but {cause}" if first_T > 1 else f"T must be at least 1, not {T}")
+    assert row
+    names_periods = any(isinstance(node, Name) and node.index not in (None, HORIZON) for node in walk(row))
+    is_general = has_short_sum(typed) or not free_names(typed).isdisjoint({"t", "T"})
+    return T or (first_T if names_periods and not is_general else None)
 
 
 def prove_row(
     row: str,
-    model: str | Model = "IP1",
+    model: str | Model | PeriodModel = "IP1",
     T: int | None = None,
     bounds: str = "varying",
     given: str | Sequence[str] = (),
@@ -90,20 +98,21 @@ def prove_row(
 ) -> RowProof:
     """Prove or refute a row with the parameters as symbols; with `when`, also find the condition for it to be valid.
 
-    T is the last period named. A row with a sum, or without any period, must hold for every T.
+    A row that names only fixed periods has the last of them as T. Any other row must hold for every T.
 
     >>> prove_row("sum(y) <= s0 + before(x)").horizon
     'all'
     """
     hypotheses = [given] if isinstance(given, str) else list(given)
-    if as_model(model).problem in ("LP5", "IP5"):
+    if not isinstance(model, PeriodModel) and as_model(model).problem in ("LP5", "IP5"):
         raise InputError("a row can be proved for P0 to P4; for several vendors, attach a statement to a claim")
     stated = statement(row, model=model, bounds=bounds, given=hypotheses)
-    T = row_horizon(row, hypotheses, T)
+    T = row_horizon(stated, T)
     if when and T is None:
         raise InputError("a condition needs one horizon; give --T")
     proof = decide(stated, T, max_T)
-    options = {"model": str(as_model(model)), "T": T, "bounds": bounds, "given": hypotheses, "when": when}
+    stored = model.to_json() if isinstance(model, PeriodModel) else str(as_model(model))
+    options = {"model": stored, "T": T, "bounds": bounds, "given": hypotheses, "when": when}
     result = RowProof(**{each.name: getattr(proof, each.name) for each in fields(Proof)}, options=options)
     if result and T is None and result.horizon not in ("all", result.longest):
         return replace(result, verdict="undecided")
@@ -112,7 +121,7 @@ def prove_row(
     if result:
         return replace(result, condition=Condition(TRUE), condition_if_feasible=Condition(TRUE))
     try:
-        exact, if_feasible, queries = isolated(exact_condition, Run(result.system, T), effort())
+        exact, if_feasible, queries = isolated(exact_condition, WrittenRun(result.system, T), effort())
     except UndecidedError as error:
         checkpoint()
         return replace(result, reason=str(error))

@@ -1,13 +1,28 @@
 """An invariant as mathematics, from which a paper's induction can be written."""
 
-import re
 from dataclasses import dataclass
 
-from polywh.proofs.printing import Printer
-from polywh.proofs.rows import OPENING
-from polywh.proofs.statements import OWN, System
-from polywh.proofs.terms import Formula
-from polywh.rows.printing import latex_name
+from polywh.proofs.periods import Carried, Label
+from polywh.proofs.settings import DECLARED, OWN
+from polywh.proofs.systems import System
+from polywh.proofs.terms import Formula, Term
+from polywh.proofs.trees import tree_of
+from polywh.rows import printing
+from polywh.rows.tree import Comparison, Name, Number, Tree, added
+
+
+def _moved(index: str, offset: int) -> Tree:
+    return added([Name(index), *[Number(offset)] * bool(offset)])
+
+
+def _symbol(label: Label, index: str, latex: bool) -> Tree:
+    if label.is_time:
+        if label.name and label.offset == -1:
+            return Comparison(Name(index), ">", Name(label.name))
+        return Comparison(Name(index), ">=", _moved(label.name, -label.offset) if label.name else Number(-label.offset))
+    if latex:
+        return Name(label.name, _moved(index, label.offset))
+    return Name(f"{label.name}_({index}{label.offset:+})" if label.offset else f"{label.name}_{index}")
 
 
 @dataclass(frozen=True, repr=False)
@@ -17,37 +32,47 @@ class Invariant:
     system: System
     formula: Formula
 
-    def _printer(self, index: str, latex: bool) -> Printer:
-        def name(written: str) -> str:
-            if written in self.system.setting.constants:
-                return latex_name(written) if latex else written
-            own = written.removeprefix(OWN).removesuffix(".chosen")
-            own, at = ("s", "u-1" if index == "u" else index) if written == OPENING else (own, index)
-            if not latex:
-                return f"{own}_{at}" if len(at) == 1 else f"{own}_({at})"
-            if re.fullmatch(r"[UL][sxy]|[A-Za-z]", own):
-                return f"{latex_name(own)}_{{{at}}}"
-            return rf"\mathit{{{own.replace('_', chr(92) + '_')}}}_{{{at}}}"
+    def _label(self, name: str) -> Label:
+        carried = self.system.state.get(name := name.removesuffix(".chosen"))
+        return (carried and carried.label) or Label(name.lstrip(OWN + DECLARED))
 
-        return Printer(name, latex)
+    def _written(self, value: Term | Formula, latex: bool, within: Label | None = None) -> str:
+        """After period t; or else `within` a period, which sees what the one before has left."""
+
+        def name(symbol: str) -> Tree:
+            if symbol in self.system.setting.constants:
+                return Name(symbol.removeprefix(DECLARED))
+            shift = within.offset - (symbol in self.system.state) if within else 0
+            return _symbol(self._label(symbol).plus(shift), within.name if within else "t", latex)
+
+        return (printing.latex if latex else printing.written)(tree_of(value, name))
 
     def clauses(self, latex: bool = False) -> list[str]:
-        return [self._printer("t", latex).formula(part) for part in self.formula.parts("and") or [self.formula]]
+        return [self._written(part, latex) for part in self.formula.parts("and") or [self.formula]]
+
+    def _meaning(self, carried: Carried, latex: bool) -> str:
+        if carried.copied is not None:
+            return f"= {self._written(carried.copied, latex, Label('t', int(carried.is_guess)))}"
+        assert carried.summand is not None
+        summand, rate = self._written(carried.summand, latex, Label("u")), carried.rate
+        if latex:
+            weight = rf"({printing.latex(Number(rate))})^{{t-u}} " * (rate != 1)
+            return rf"= \sum_{{u {'>' if carried.is_guess else chr(92) + 'le'} t}} {weight}\bigl({summand}\bigr)"
+        weighted = summand if rate == 1 else f"({rate})^(t-u)*({summand})"
+        return f"= sum over u {'>' if carried.is_guess else '<='} t of {weighted}"
 
     def definitions(self, latex: bool = False) -> list[tuple[str, str]]:
-        """Each carried name that the invariant uses, with its sum or else with what it means."""
+        """Each carried name that the invariant uses, with its formula or else with what it means."""
+        used, state = set(self.formula.names), self.system.state
+        for name, carried in reversed(state.items()):
+            for part in (carried.summand, carried.copied) if name in used else ():
+                used |= set() if part is None else {each.removesuffix(".chosen") for each in part.names}
         found = []
-        for name, carried in self.system.state.items():
-            symbol = self._printer("t", latex).name(name)
-            if name in self.formula.names and carried.summand is not None:
-                summand = self._printer("u", latex).term(carried.summand)
-                found.append(
-                    (
-                        symbol,
-                        rf"= \sum_{{u \le t}} \bigl({summand}\bigr)" if latex else f"= sum over u <= t of {summand}",
-                    )
-                )
-            elif name in self.formula.names and carried.meaning and not latex:
+        for name, carried in state.items():
+            symbol = (printing.latex if latex else printing.written)(_symbol(self._label(name), "t", latex))
+            if name in used and not carried.label and not (carried.summand is None and carried.copied is None):
+                found.append((symbol, self._meaning(carried, latex)))
+            elif name in used and carried.meaning and not latex:
                 found.append((symbol + ":", carried.meaning))
         return found
 

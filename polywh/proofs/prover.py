@@ -13,8 +13,12 @@ from polywh.proofs import solvers
 from polywh.proofs.coverage import coverage
 from polywh.proofs.facts import on_trust
 from polywh.proofs.invariants import Invariant
-from polywh.proofs.obligations import Example, Query, Run, Values, example, induction, replay
-from polywh.proofs.statements import Statement, System
+from polywh.proofs.obligations import Query, induction
+from polywh.proofs.runs import Example, Run, example, replay, run_of
+from polywh.proofs.settings import Values
+from polywh.proofs.statements import Statement
+from polywh.proofs.systems import System
+from polywh.proofs.terms import FALSE
 from polywh.runtime.isolation import isolated
 from polywh.runtime.limits import current, require_size, tracked
 
@@ -68,14 +72,15 @@ class Proof:
         if self.invariant:
             return induction(self.system, self.invariant.formula)
         last = self.horizon if isinstance(self.horizon, int) else 0
-        return [Run(self.system, T).failing for T in ([last] * bool(last) if self.only_T else range(1, last + 1))]
+        horizons = [last] * bool(last) if self.only_T else range(self.system.first_T, last + 1)
+        return [run_of(self.system, T).failing for T in horizons]
 
     def queries(self) -> list[tuple[Query, str]]:
         """Those that carry the verdict, each with its answer."""
         found = [(query, "unsat") for query in self.obligations()]
         if self.counterexample:
             T = self.counterexample.instance.T
-            found = [(replace(Run(self.system, T).failing, title=f"it fails at T = {T}"), "sat")]
+            found = [(replace(run_of(self.system, T).failing, title=f"it fails at T = {T}"), "sat")]
         return [
             (replace(query, title=f"{self.text} [{self.hypotheses}] {query.title}"), answer) for query, answer in found
         ]
@@ -84,7 +89,7 @@ class Proof:
     def outcome(self) -> str:
         where = reach(self.horizon, self.only_T)
         if found := self.counterexample:
-            return f"is refuted at T = {found.instance.T}, by\n  {found.instance}\n  {found.point}"
+            return f"is refuted at T = {found.instance.T}, by\n  {found.data}\n  {found.point}"
         if self.verdict == "proved":
             return f"is proved {where}, by z3 and cvc5."
         return f"is undecided: {self.reason}." + f"\nIt is proved {where} only." * bool(self.horizon)
@@ -118,11 +123,11 @@ class ContradictionError(InputError):
     """No run meets the hypotheses."""
 
 
-def _replayed(system: System, T: int, query: Query, values: Values, failing: bool) -> Example | None:
+def _replayed(system: System, run: Run, values: Values, failing: bool) -> Example | None:
     """A solver's run, made small if that can be done, and confirmed without a solver."""
-    smaller = isolated(solvers.small_solution, query, effort() // 10) if failing else None
-    for candidate in filter(None, (smaller, values)):
-        conclusion = replay(system, found := example(system, T, candidate))
+    smaller = isolated(solvers.small_solution, run.failing, run.parameters, effort() // 10) if failing else None
+    for found in filter(None, (example(system, run, each) for each in (smaller, values) if each is not None)):
+        conclusion = replay(system, found)
         if conclusion is False or (conclusion and not failing):
             return found
     return None
@@ -132,9 +137,9 @@ def _witness(system: System, horizons: list[int]) -> Example | None:
     """A run that meets the hypotheses, so that the statement is not true for want of one."""
     answers = set()
     for T in horizons:
-        query = Run(system, T).possible
-        answer, values = isolated(solvers.ask_z3, query, effort())
-        if answer == "sat" and (found := _replayed(system, T, query, values, failing=False)):
+        run = run_of(system, T)
+        answer, values = isolated(solvers.ask_z3, run.possible, effort())
+        if answer == "sat" and (found := _replayed(system, run, values, failing=False)):
             return found
         answers.add(answer)
     if answers == {"unsat"}:
@@ -146,24 +151,26 @@ def _witness(system: System, horizons: list[int]) -> Example | None:
 def _by_induction(proof: Proof) -> tuple[str, Proof]:
     """Where z3 finds no invariant, as it cannot without linear arithmetic, the statement's suggestion is tried."""
     system, answer, found = proof.system, "unknown", None
+    if system.gap and system.conclusion.smt == FALSE.smt:
+        return answer, replace(proof, reason=system.gap)
     if system.is_linear:
         answer, found = isolated(solvers.find_invariant, system, effort())
-    if answer == "unsafe":
+    if answer == "unsafe" and not system.gap:
         return answer, replace(proof, reason="z3 expects a counterexample")
     invariant = system.suggestion if found is None else found
     if objection := isolated(solvers.objection, induction(system, invariant), effort()):
-        without = "z3 found no invariant" if system.is_linear else NONLINEAR
+        without = system.gap or ("z3 found no invariant" if system.is_linear else NONLINEAR)
         return "unknown", replace(proof, reason=without if found is None else objection[1])
-    return answer, replace(proof, verdict="proved", horizon="all", invariant=Invariant(system, invariant))
+    return "safe", replace(proof, verdict="proved", horizon="all", invariant=Invariant(system, invariant))
 
 
 def _at(proof: Proof, T: int) -> tuple[str, Proof]:
     """z3's answer at one horizon, and the proof with the counterexample if there is one."""
-    query = Run(proof.system, T).failing
-    answer, values = isolated(solvers.ask_z3, query, effort())
+    run = run_of(proof.system, T)
+    answer, values = isolated(solvers.ask_z3, run.failing, effort())
     if answer != "sat":
         return answer, proof
-    if found := _replayed(proof.system, T, query, values, failing=True):
+    if found := _replayed(proof.system, run, values, failing=True):
         return answer, replace(proof, verdict="refuted", horizon=None, counterexample=found, reason=None)
     return answer, replace(proof, horizon=None, reason=f"z3's counterexample at T = {T} fails its replay in fractions")
 
@@ -176,7 +183,7 @@ def _by_unrolling(proof: Proof, horizons: range) -> Proof:
             return proof
         if (
             answer != "unsat"
-            or (answer := isolated(solvers.ask_cvc5, Run(proof.system, T).failing, effort())) != "unsat"
+            or (answer := isolated(solvers.ask_cvc5, run_of(proof.system, T).failing, effort())) != "unsat"
         ):
             cause = (
                 "the solvers disagree"
@@ -191,7 +198,8 @@ def _by_unrolling(proof: Proof, horizons: range) -> Proof:
 def _refuted_later(proof: Proof, cleared: int) -> Proof | None:
     """Look for a counterexample at doubled horizons beyond `cleared`, and then for a shorter one by bisection."""
     found, T = None, 2 * max(cleared, 1)
-    while cleared < T <= LONGEST_COUNTEREXAMPLE:
+    is_chain = proof.system.row is None or (proof.system.is_linear and not proof.system.gap)
+    while cleared < T <= (LONGEST_COUNTEREXAMPLE if is_chain else 2 * UNROLLED):
         answer, outcome = _at(proof, T)
         if outcome.counterexample:
             found = outcome
@@ -203,11 +211,11 @@ def _refuted_later(proof: Proof, cleared: int) -> Proof | None:
     return found
 
 
-def within_coverage(proof: Proof, first_T: int) -> Proof:
+def within_coverage(proof: Proof) -> Proof:
     """What is true of all runs, cut down to what it says of those that exist."""
     if proof.horizon is None:
         return proof
-    found = isolated(coverage, proof.system, first_T, proof.horizon, proof.only_T, effort())
+    found = isolated(coverage, proof.system, proof.horizon, proof.only_T, effort())
     proof = replace(proof, hypotheses="; ".join(filter(None, [proof.hypotheses, found.remark])), longest=found.longest)
     if found.unmet:
         return replace(proof, verdict="undecided", horizon=None, invariant=None, reason=found.unmet)
@@ -221,13 +229,13 @@ def decide(statement: Statement, T: int | None = None, max_T: int | None = None)
 
     A statement that is proved only up to some horizon has the verdict "proved" with that horizon.
     """
-    return within_coverage(_on_all_runs(statement, T, max_T), statement.first_T)
+    return within_coverage(_on_all_runs(statement, T, max_T))
 
 
 def _on_all_runs(statement: Statement, T: int | None, max_T: int | None) -> Proof:
     proof = Proof(statement.text, statement.hypotheses_at(T), statement.system, only_T=T is not None)
-    first_T = statement.first_T
-    last = T or max_T or statement.up_to or max(UNROLLED, first_T)
+    first_T = proof.system.first_T
+    last = T or max(max_T or statement.up_to or UNROLLED, first_T)
     require_size(max(last, first_T), MAX_UNROLLED, "{} periods are to be unrolled", "leave out the horizon")
     witness = _witness(proof.system, [T] if T else list(range(first_T, first_T + LONGEST_WITNESS)))
     if witness is None:
@@ -238,12 +246,12 @@ def _on_all_runs(statement: Statement, T: int | None, max_T: int | None) -> Proo
         if inductive.verdict == "proved":
             return replace(inductive, horizon=T or "all")
         proof = proof if T else inductive
-    proof = _by_unrolling(proof, range(T or 1, last + 1))
+    proof = _by_unrolling(proof, range(T or first_T, last + 1))
     if proof.verdict == "refuted":
         return proof
     reached = proof.horizon if isinstance(proof.horizon, int) else 0
     may_fail_later = T is None and max_T is None and statement.up_to is None and (answer == "unsafe" or reached == last)
-    if may_fail_later and (refuted := _refuted_later(proof, reached)):
+    if may_fail_later and (refuted := _refuted_later(proof, max(reached, first_T - 1))):
         return refuted
     if reached < witness.instance.T:
         return replace(proof, horizon=None)

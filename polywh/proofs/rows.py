@@ -26,10 +26,6 @@ def bound_names(vendors: int) -> list[str]:
     return ["Us", "Ls", *(key + tail for tail in tails for key in ("Ux", "Uy", "Lx", "Ly"))]
 
 
-def is_parameter(name: str) -> bool:
-    return name == "s0" or name[0] in "UL"
-
-
 def instance_with(s0: object, columns: Mapping[str, object], vendors: int, losses: Losses) -> Instance:
     """`columns` has a list for each of the `bound_names`."""
     tables: list[dict[str, object]] = [{} for _ in range(vendors)]

@@ -12,10 +12,10 @@ from itertools import combinations
 from typing import Any
 
 from polywh.errors import EngineError
-from polywh.exact import rational
-from polywh.proofs.obligations import Query, Values, horn_clauses, induction
-from polywh.proofs.rows import is_parameter
-from polywh.proofs.statements import OWN, System
+from polywh.exact import magnitude, rational
+from polywh.proofs.obligations import Query, horn_clauses, induction
+from polywh.proofs.settings import OWN, Values
+from polywh.proofs.systems import System
 from polywh.proofs.terms import OPERATORS, SMT_DEFINITIONS, Formula, all_of, any_of, cases, formula, named, term
 
 _BACKSTOP_STEPS_PER_MS = 100
@@ -168,21 +168,21 @@ def _shortened(z3: Z3, system: System, invariant: Formula) -> Formula | None:
     return all_of(clause for clause, switch in zip(clauses[::-1], used[::-1]) if not z3.api.is_not(switch))
 
 
-def small_solution(query: Query, steps: int) -> Values | None:
+def small_solution(query: Query, parameters: Sequence[str], steps: int) -> Values | None:
     """A solution in whole numbers whose parameters have the least sum found; None if none is found."""
     z3 = Z3(steps)
     amounts = [name for name, sort in query.names.items() if sort == "Real" and not name.startswith(OWN)]
     whole = {name: z3.api.Int(f"{name}.whole", z3.context) for name in amounts}
     solver = z3.solver("")
     solver.add(z3.written(query.condition), *(z3.symbol(name) == number for name, number in whole.items()))
-    parameters: Sequence[str] = list(filter(is_parameter, amounts))
-    size, best, too_small = z3.api.Sum([whole[name] for name in parameters]), None, -1
+    parameters = [name for name in parameters if name in whole]
+    size, best, too_small = z3.api.Sum([z3.api.Abs(whole[name]) for name in parameters]), None, -1
     enough: int | None = None
     while enough is None or too_small + 1 < enough:
         limit = None if enough is None else min((too_small + enough) // 2, 2 * too_small + 8)
         if z3.answer(solver, *([] if limit is None else [size <= limit])) == "sat":
             best = z3.values(solver.model(), query.names)
-            enough = int(sum(best[name] for name in parameters))
+            enough = int(sum(magnitude(best[name]) for name in parameters))
         elif limit is None:
             return None
         else:

@@ -35,7 +35,7 @@ class _Node:
 
     @cached_property
     def is_linear(self) -> bool:
-        return self.operator == "name" or all(each.is_linear for each in self.arguments)
+        return self.operator == "name" or (self.operator != "inverse" and all(e.is_linear for e in self.arguments))
 
     @cached_property
     def smt(self) -> str:
@@ -44,6 +44,8 @@ class _Node:
         texts = [each.smt for each in self.arguments]
         if self.operator in ("<=", "<", "="):
             texts.append("0.0")
+        if self.operator == "inverse":
+            return f"(/ 1.0 {texts[0]})"
         return f"({self.operator} {' '.join(texts)})" if texts else {"and": "true", "or": "false"}[self.operator]
 
     def _rebuilt(self, values: Mapping[str, Any]) -> Any:
@@ -308,6 +310,12 @@ def cases(condition: object, if_so: object, otherwise: object) -> Any:
     return Term({(Atom("ite", test, first, term(second)),): 1})
 
 
+def inverse(divisor: Term) -> Term:
+    """Whoever divides must assume that the divisor is not 0; there this is 0."""
+    value = divisor.value
+    return Term({(Atom("inverse", divisor),): 1}) if value is None else term(value and ratio(1, value))
+
+
 def _extreme(operator: str, first: Term, second: Term) -> Term:
     if (difference := (first - second).value) is not None:
         return first if (difference <= 0) == (operator == "least") else second
@@ -333,6 +341,7 @@ OPERATORS: dict[str, Callable[..., Any]] = {
     "=": lambda difference: compared("=", term(difference)),
     "count": lambda condition: count(formula(condition)),
     "ite": cases,
+    "inverse": lambda divisor: inverse(term(divisor)),
     "least": minimum,
     "greatest": maximum,
     "+": lambda *parts: total(parts),

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 import pytest
-from helpers import conclusion_at, seeded
+from helpers import seeded
 
 import polywh as pw
 from paper_checks import common, complementarity, fixed_costs, formulas
 from paper_checks.extreme_points import midpoints
-from polywh.proofs import obligations, rows
+from polywh.proofs import rows, settings
 from polywh.proofs.prover import decide
 
 CLAIMS = {claim.id: claim for claim in pw.installed_claims()}
@@ -43,7 +43,7 @@ def test_critical_is_criticality(generator, model, max_T):
         statement = stated(lambda t: formulas.critical(t, formulas.halves(t, model == "IP4")), instance, model)
         for point in points:
             seen.add(expected := bool(pw.criticality(instance, point, model)))
-            assert conclusion_at(statement, instance, point) == expected
+            assert pw.conclusion_at(statement, instance, point) == expected
     assert seen == {True, False}
 
 
@@ -56,7 +56,7 @@ def test_a_stock_that_the_formula_accepts_is_in_stock_levels(generator, max_T):
         statement, levels = stated(formulas.stock_in_levels, instance), pw.stock_levels(instance, "LP0")
         for point, t in ((point, t) for point in points for t in common.periods(instance)):
             seen.add(
-                accepted := conclusion_at(
+                accepted := pw.conclusion_at(
                     statement, instance, point, watched=[u == t for u in common.periods(instance)]
                 )
             )
@@ -73,9 +73,9 @@ def test_the_arcs_are_those_of_the_network(is_arc, model):
         for point in points:
             graph = pw.network(instance, model, [[point[f"s{t}"]] for t in common.periods(instance)])
             seen.add(expected := pw.find_path(graph, point) is not None)
-            assert conclusion_at(statement, instance, point) == expected
+            assert pw.conclusion_at(statement, instance, point) == expected
         paths = list(pw.covering_paths(pw.network(instance, model)))
-        assert all(conclusion_at(statement, instance, path) for path in paths[:: len(paths) // 5 + 1])
+        assert all(pw.conclusion_at(statement, instance, path) for path in paths[:: len(paths) // 5 + 1])
     assert seen == {True, False}
 
 
@@ -84,7 +84,7 @@ def test_extends_is_the_set_of_extensions():
     vertices, names = pw.reference_vertices(instance), pw.variable_names(instance, "IP3")
     flags = [(w, z, v) for w in (0, 1) for z in (0, 1) for v in (0, 1)]
     accepted = pw.PointSet(names, [row + each for row in vertices.rows for each in flags])
-    assert accepted.where(lambda p: conclusion_at(statement, instance, p)) == common.extensions(
+    assert accepted.where(lambda p: pw.conclusion_at(statement, instance, p)) == common.extensions(
         instance, vertices, "IP3"
     )
 
@@ -158,7 +158,7 @@ def the_sale_is_not_bounded_by_the_stock(patch):
         return replace(problem, rows={label: row for label, row in problem.rows.items() if "on_hand" not in label})
 
     patch(rows, "formulation", formulation)
-    patch(obligations, "formulation", formulation)
+    patch(settings, "formulation", formulation)
     patch(rows, "_period_rows", rows._period_rows.__wrapped__)
 
 

@@ -124,7 +124,7 @@ def test_a_wrong_counterexample_is_not_believed(in_process):
         (["--row", "x <= Ux", "--given", "Us < Ux", "--given", "Ux < Us"], "nothing to prove"),
         (["--row", "x1 <= 0", "--given", "s0 > Us1 + Uy1"], "nothing to prove"),
         (["--row", "sum(x) <= U"], "U needs equal bounds"),
-        (["--row", "sum(x1) <= s0"], "inside a sum"),
+        (["--row", "x[t+1] <= s0"], "x[t+1] lies before period 1 or beyond T"),
         (["--row", "x3 <= s0", "--T", "2"], "period 3 is named"),
         (["--row", "sum(x) <= s0", "--when"], "give --T"),
         (["--row", "v1 <= 1"], "unknown name 'v1'"),

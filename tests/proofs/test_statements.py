@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from helpers import conclusion_at, seeded, small_enough
+from helpers import seeded, small_enough
 
 import polywh as pw
 from paper_checks.extreme_points import midpoints
@@ -41,7 +41,7 @@ def test_feasibility_and_vertices_are_those_of_the_model(generator, model, max_T
         vertices, points = points_near_the_polytope(instance, model, rng)
         for point in points:
             expected = problem.violation(point.exact) is None, point in vertices
-            assert (conclusion_at(feasible, instance, point), conclusion_at(vertex, instance, point)) == expected
+            assert (pw.conclusion_at(feasible, instance, point), pw.conclusion_at(vertex, instance, point)) == expected
             seen.add(expected)
     assert seen == {(False, False), (True, False), (True, True)}
 

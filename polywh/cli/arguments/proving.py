@@ -1,6 +1,6 @@
 """The options of prove."""
 
-from polywh.cli.arguments.common import Command, add_certificate, add_claims, add_model, count
+from polywh.cli.arguments.common import Command, add_certificate, add_claims, count
 
 
 def add_commands(command: Command) -> None:
@@ -22,9 +22,10 @@ def add_commands(command: Command) -> None:
     row.add_argument(
         "--row",
         metavar="TEXT",
-        help="the bounds stay symbols; it may have min, max, and sum(E) or before(E) (all periods but the last)",
+        help="any row that `inequality` reads, with sums, min, max and free indices; the data stay symbols",
     )
-    add_model(row, None, "IP1")  # type: ignore[arg-type]
+    row.add_argument("--model", metavar="M", help="P0 to P4 (default: P1), a model file, or an example's name")
+    row.add_argument("--complementary", action="store_true", help="add x_t*y_t = 0 to the warehouse")
     row.add_argument(
         "--T", type=count, metavar="N", help="this horizon alone (default: the last period named, or every T)"
     )
@@ -34,7 +35,10 @@ def add_commands(command: Command) -> None:
         help="each period's own (the default); one Us, Ux and Uy for all; or one U",
     )
     row.add_argument(
-        "--given", action="append", metavar="TEXT", help='a hypothesis, such as "s0 <= U"; may be repeated'
+        "--given",
+        action="append",
+        metavar="TEXT",
+        help='a hypothesis, such as "s0 <= U" or "s[T] = 0"; may be repeated',
     )
     row.add_argument(
         "--when", action="store_true", help="find the exact condition on the parameters for it to be valid"
