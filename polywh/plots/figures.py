@@ -7,9 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from polywh.errors import InputError, unknown
+from polywh.families.catalogue.family import Subject
 from polywh.formats.files import FilePath, ending, writing
-from polywh.model.instance import Instance
 from polywh.model.models import Model, as_model
+from polywh.model.period_model import PeriodModel
 from polywh.plots.layout import Drawing
 from polywh.plots.lettering import literal
 from polywh.plots.tikz import tikz
@@ -29,8 +30,10 @@ KINDS = {
     "region": "region",
     "value": "value",
     "gap": "gap",
+    "blocks": "blocks",
 }
 """The module of each kind's function, which takes the instance, the model, the width and the kind's own options."""
+WAREHOUSE_ONLY = ("flow", "split", "trajectory", "levels", "network", "value")
 WIDTHS = (2.5, 20)
 MAX_NUMBER = 10**100
 _TOO_LARGE = "the numbers are too large to draw; scale them down"
@@ -61,20 +64,29 @@ def require_options(kind: str, options: Mapping[str, str]) -> None:
             raise unknown("option", option, _options_of(kind))
 
 
-def _require_drawable(instance: Instance) -> None:
-    columns = [[instance.s0], instance.Us, *(each for v in instance.vendors for each in (v.Ux, v.Uy, v.p, v.c))]
-    if max(max(map(abs, column)) for column in columns) > MAX_NUMBER:
+def _require_drawable(kind: str, instance: Subject, model: str | Model | None) -> None:
+    columns: list[Any]
+    if isinstance(instance, PeriodModel):
+        if kind in WAREHOUSE_ONLY:
+            others = ", ".join(each for each in KINDS if each not in WAREHOUSE_ONLY)
+            raise InputError(f"the figure `{kind}` needs a warehouse instance; those of a model file are {others}")
+        if model is not None:
+            raise InputError(f"{instance.title} states its own rows, so it takes no model such as {model}")
+        columns = [value if isinstance(value, tuple) else [value] for value in instance.data.values()]
+    else:
+        columns = [[instance.s0], instance.Us, *(each for v in instance.vendors for each in (v.Ux, v.Uy, v.p, v.c))]
+    if any(max(map(abs, column)) > MAX_NUMBER for column in columns):
         raise InputError(_TOO_LARGE)
 
 
-def drawing_of(kind: str, instance: Instance | None, model: str | Model | None = None, **options: Any) -> Drawing:
+def drawing_of(kind: str, instance: Subject | None, model: str | Model | None = None, **options: Any) -> Drawing:
     options = {name: value for name, value in options.items() if value is not None}
     require_options(kind, {name: f"the option `{name}`" for name in options})
     width, note = options.pop("width", None), literal(str(options.pop("note", "")))
     if width is not None and not (isinstance(width, int | float) and WIDTHS[0] <= width <= WIDTHS[1]):
         raise InputError(f"the width must be from {WIDTHS[0]} to {WIDTHS[1]} inches, not {width!r}")
     if instance is not None:
-        _require_drawable(instance)
+        _require_drawable(kind, instance, model)
     elif not options.get("symbolic"):
         raise InputError(
             f"the figure `{kind}` needs an instance" + ", unless it is symbolic" * ("symbolic" in _options_of(kind))
@@ -90,7 +102,7 @@ def drawing_of(kind: str, instance: Instance | None, model: str | Model | None =
 
 def draw(
     kind: str,
-    instance: Instance | None = None,
+    instance: Subject | None = None,
     model: str | Model | None = None,
     ax: "Axes | None" = None,
     **options: Any,
@@ -98,9 +110,11 @@ def draw(
     """Draw a figure on `ax`, or on a new pyplot figure of its printed size.
 
     Every kind takes the options `width`, in inches, and `note`. `flow` and `split` take `symbolic`, and then need no
-    instance; `trajectory` takes `point` and `seed`; `projection` takes `variables` and `view`; `plan` takes `per_day`;
-    `region` takes `row`, `variables` and `up_to`; `value` takes `row` and `after`; `gap` takes `families`.
+    instance; `trajectory` takes `point` and `seed`; `projection` takes `variables` and `view`; `plan` takes `per_day`
+    and `variables`; `region` takes `row`, `variables` and `up_to`; `value` takes `row` and `after`; `gap` takes
+    `families`; `growth` takes `discovery` and `max_T`; `blocks` takes those two and `family`, or else `row`.
 
+    A `PeriodModel` may stand for the instance in `plan`, `projection`, `region`, `gap`, `growth` and `blocks`.
     Three `variables` and no other option give a 3D Axes that you can turn; `view` or `width` gives the printed form.
     """
     from matplotlib import rc_context
@@ -129,7 +143,7 @@ def _is_solid(kind: str, options: Mapping[str, Any]) -> bool:
 
 
 def _draw_in_space(
-    kind: str, instance: Instance | None, model: str | Model | None, ax: "Axes | None", options: dict[str, Any]
+    kind: str, instance: Subject | None, model: str | Model | None, ax: "Axes | None", options: dict[str, Any]
 ) -> "Axes":
     from matplotlib import pyplot, rc_context
 
@@ -139,7 +153,7 @@ def _draw_in_space(
 
     if instance is None or not _is_solid(kind, options):
         raise InputError("a 3D Axes takes the projection of an instance to three `variables`, and no other option")
-    _require_drawable(instance)
+    _require_drawable(kind, instance, model)
     shadows = shadows_of(instance, as_model(model or "IP1"), options["variables"])
     with rc_context(RC):
         ax = ax or pyplot.figure().add_subplot(projection="3d")
@@ -148,7 +162,7 @@ def _draw_in_space(
 
 
 def figure_bytes(
-    kind: str, instance: Instance | None, form: str, model: str | Model | None = None, **options: Any
+    kind: str, instance: Subject | None, form: str, model: str | Model | None = None, **options: Any
 ) -> bytes:
     """`form` is pdf, svg, png, tex or tikz."""
     return rendered(drawing_of(kind, instance, model, **options), form)
@@ -171,7 +185,7 @@ def rendered(drawing: Drawing, form: str) -> bytes:
 
 
 def save_figure(
-    kind: str, instance: Instance | None, path: FilePath, model: str | Model | None = None, **options: Any
+    kind: str, instance: Subject | None, path: FilePath, model: str | Model | None = None, **options: Any
 ) -> None:
     """Write a figure as .pdf, .svg or .png, or as TikZ (.tex, .tikz). The options are those of `draw`."""
     data = figure_bytes(kind, instance, ending(path, (".pdf", ".svg", ".png", ".tex", ".tikz"))[1:], model, **options)

@@ -1,28 +1,55 @@
-"""Counts of vertices, facets and stock levels against the horizon."""
+"""Counts against the horizon: of vertices, facets and stock levels, or of facets and their families."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from itertools import cycle, islice
+from functools import cache, partial
+from itertools import cycle, islice, product
 from typing import Any
 
-from polywh.errors import SizeLimitError
+from polywh.errors import InputError, SizeLimitError
 from polywh.hulls.hull import Skeleton
 from polywh.model.instance import Instance
 from polywh.model.models import Model
+from polywh.model.period_model import PeriodModel
 from polywh.plots.layout import COLUMN, Drawing, one_panel
-from polywh.plots.lettering import polytope_name
+from polywh.plots.lettering import literal, polytope_name
 from polywh.plots.placing import Placer
-from polywh.plots.scene import Axis, Style, period_axis
+from polywh.plots.scene import Axis, Scene, Style, period_axis
+from polywh.polyhedra.polyhedron import Polyhedron
+from polywh.reference.integer_hulls import integer_hull
 from polywh.runtime.limits import require_size, tracked
 from polywh.theory.automaton import count_vertices
 from polywh.theory.levels import stock_levels
 
+Discovery = Any
 HORIZONS = (8, 16)
-"""The growth figure runs to the instance's own T, kept within this range."""
-MAX_HULL_POINTS, MAX_FACETS = 700, 10_000
+MAX_HULL_POINTS, MAX_FACETS, MAX_VERTICES = 700, 10_000, 3_000
 _SHORTER = "use a shorter horizon"
-_SERIES = {"vertices": ("black", "o"), "facets": ("red", "^"), "$S$": ("blue", "s")}
+_MARKS = {
+    "vertices": Style("black", marker="o", fill="black", size=3.5),
+    "facets": Style("red", marker="^", fill="red", size=3.5),
+    "$S$": Style("blue", marker="s", fill="blue", size=3.5),
+    "in a family": Style("grey", marker="o", fill="white", size=3.5),
+    "unexplained": Style("black", marker="x", size=3.5),
+    "families": Style("blue", marker="s", fill="blue", size=3.5),
+}
+
+Counter = tuple[Callable[[int], int], int]
+"""How to count at a horizon, and the largest count that is worth waiting for; 0 if any is."""
+
+
+def long_horizon(instance: Instance | PeriodModel) -> int:
+    """Its own, kept within a range that draws well."""
+    return min(max(instance.T, HORIZONS[0]), HORIZONS[1])
+
+
+def discovered(instance: Instance | PeriodModel, model: Model, known: Discovery | bool, max_T: int | None) -> Discovery:
+    if not isinstance(known, bool):
+        return known
+    from polywh.discovery.discovering import discover
+
+    return discover(instance, model, max_T=max_T)
 
 
 def _over(keys: dict[str, Any], T: int) -> dict[str, Any]:
@@ -40,28 +67,34 @@ def _papers_bound(instance: Instance) -> tuple[str, float] | None:
     return "bound $(T+2)4^T+1$", (T + 2) * 4**T + 1
 
 
-def _count_facets(instance: Instance, model: Model, earlier: list[int]) -> int:
-    """Refused if the hull has many points, or if the earlier counts, at their last rate, foretell many facets."""
-    before, last = [1, 1, *filter(None, earlier)][-2:]
-    require_size(last * last // before, MAX_FACETS, "about {} facets are expected", _SHORTER)
-    hull = Skeleton(instance, model)
-    require_size(len(hull.points), MAX_HULL_POINTS, "the hull has {} points", _SHORTER)
-    return len(hull.facets) if hull.points else 0
+def _expected(earlier: Mapping[int, int]) -> int:
+    """The next count, at the last rate of growth."""
+    before, last = [1, 1, *filter(None, earlier.values())][-2:]
+    return last * last // before
 
 
-def _counts(instances: dict[int, Instance], model: Model) -> dict[str, dict[int, int]]:
-    """Each series runs until the first horizon that is too large for it."""
-    series: dict[str, dict[int, int]] = {name: {} for name in _SERIES}
-    counters: dict[str, Callable[[Instance], int]] = {
-        "vertices": lambda instance: count_vertices(instance, model),
-        "facets": lambda instance: _count_facets(instance, model, list(series["facets"].values())),
-        "$S$": lambda instance: max(map(len, stock_levels(instance, model))),
-    }
-    for T in tracked(instances, "horizons"):
-        for name, counts in series.items():
-            if len(counts) == T - 1:
-                with suppress(SizeLimitError):
-                    counts[T] = counters[name](instances[T])
+def _count_facets(hull: Skeleton | Polyhedron, most_points: int) -> int:
+    require_size(len(hull.points), most_points, "the hull has {} points", _SHORTER)
+    return len(hull.facets) if len(hull.points) else 0
+
+
+def _hull_at(model: PeriodModel, T: int) -> Polyhedron:
+    """Empty at a horizon that the rows or the hypotheses do not allow."""
+    try:
+        (resized := model.with_data(T=T)).formulation()
+    except InputError:
+        return Polyhedron.from_points(["x"], [])
+    return integer_hull(resized)
+
+
+def _counts(last: int, counters: Mapping[str, Counter]) -> dict[str, dict[int, int]]:
+    """Each series runs until the first horizon that is too large for it, or is foretold to be."""
+    series: dict[str, dict[int, int]] = {name: {} for name in counters}
+    for T, (name, (counter, most)) in tracked(list(product(range(1, last + 1), counters.items())), "counts"):
+        if len(series[name]) == T - 1:
+            with suppress(SizeLimitError):
+                require_size(_expected(series[name]) * bool(most), most, "about {} are expected", _SHORTER)
+                series[name][T] = counter(T)
     return series
 
 
@@ -71,22 +104,77 @@ def _count_axis(largest: float) -> Axis:
     return Axis(10 ** (-0.04 * decades), 10 ** (1.05 * decades), "count", ticks, log=True)
 
 
-def growth(instance: Instance, model: Model, width: float | None) -> Drawing:
-    last = min(max(instance.T, HORIZONS[0]), HORIZONS[1])
-    instances = {T: Instance(**_over(instance.keys(), T) | {"T": T}) for T in range(1, last + 1)}
-    series, bounds = _counts(instances, model), {T: _papers_bound(each) for T, each in instances.items()}
-    name = final[0] if (final := bounds[last]) else None
-    bound = {T: found[1] for T, found in bounds.items() if found and found[0] == name}
-    largest = max([1, *bound.values(), *(count for counts in series.values() for count in counts.values())])
+def _chart(series: Mapping[str, Mapping[int, float]], last: int, width: float | None, *more: float) -> Drawing:
+    """A count of 0 has no place on the axis."""
+    largest = max([1, *more, *(count for counts in series.values() for count in counts.values())])
     drawing, scene = one_panel(width or COLUMN, 2.1, period_axis(1, last, "horizon $T$"), _count_axis(largest))
-    shown = {label: [(T, count) for T, count in counts.items() if count] for label, counts in series.items()}
-    for label, (colour, marker) in _SERIES.items():
-        scene.add(Style(colour, 0.9), shown[label])
-        scene.add(Style(colour, marker=marker, fill=colour, size=3.5), shown[label], label)
-    scene.add(Style("blue", 0.9, dashed=True), bound.items(), f"{name} on $S$")
+    for label, counts in series.items():
+        mark, shown = _MARKS[label], [(T, count) for T, count in counts.items() if count]
+        scene.add(Style(mark.colour, 0.9), shown)
+        scene.add(mark, shown, label)
+    return drawing
+
+
+def _write_last(scene: Scene, *series: Mapping[int, int], most: int = 2) -> None:
     placer = Placer(scene)
-    for T, count in shown["facets"][::-1][:2]:
-        placer.beside(scene.inches((T, count)), f"{count:,}", (0, -math.pi / 4, -math.pi / 2), (0.03, 0.06))
+    for T, count in (each for counts in series for each in [item for item in counts.items() if item[1]][::-1][:most]):
+        angles = (0, -math.pi / 4, -math.pi / 2, math.pi * 3 / 4, math.pi / 2)
+        placer.beside(scene.inches((T, count)), f"{count:,}", angles, (0.03, 0.06))
+
+
+def _against_families(found: Discovery, width: float | None) -> Drawing:
+    facets = {each.T: each.facets for each in found.counts}
+    series = {
+        "facets": facets,
+        "in a family": {each.T: each.explained for each in found.counts},
+        "unexplained": {each.T: each.unexplained for each in found.counts},
+        "families": dict.fromkeys(facets, len(found.families)),
+    }
+    drawing = _chart(series, found.tested_at, width)
+    _write_last(drawing.scenes[0], *series.values(), most=1)
+    proved, total = sum(each.verdict == "proved" for each in found.families), len(found.families)
+    left = "No facet is" if not any(series["unexplained"].values()) else "Those in neither are"
+    drawing.notes = [
+        f"Exact counts for {literal(found.title)} with its data. Facets that are rows of the model are in no family. "
+        f"{left} unexplained. Families were learned from $T \\leq {found.learned_to}$; "
+        f"{proved} of {total} {'is' if proved == 1 else 'are'} proved for every $T$"
+        + ", under conditions on the data" * any(each.given for each in found.families if each.verdict == "proved")
+        + "."
+        + f" Stopped early: {literal(found.stopped)}." * bool(found.stopped)
+    ]
+    return drawing
+
+
+def growth(
+    instance: Instance | PeriodModel,
+    model: Model,
+    width: float | None,
+    discovery: Discovery | bool = False,
+    max_T: int | None = None,
+) -> Drawing:
+    if discovery:
+        return _against_families(discovered(instance, model, discovery, max_T), width)
+    if max_T is not None:
+        raise InputError("the longest horizon of a discovery goes with --discovery")
+    last, counters, bound, name = long_horizon(instance), dict[str, Counter](), {}, None
+    if isinstance(instance, PeriodModel):
+        instance.formulation()
+        hull = cache(partial(_hull_at, instance))
+        counters["vertices"] = lambda T: len(hull(T).vertices), 3 * MAX_VERTICES
+        counters["facets"] = lambda T: _count_facets(hull(T), MAX_VERTICES), MAX_FACETS
+    else:
+        at = {T: Instance(**_over(instance.keys(), T) | {"T": T}) for T in range(1, last + 1)}
+        counters["vertices"] = lambda T: count_vertices(at[T], model), 0
+        counters["facets"] = lambda T: _count_facets(Skeleton(at[T], model), MAX_HULL_POINTS), MAX_FACETS
+        counters["$S$"] = lambda T: max(map(len, stock_levels(at[T], model))), 0
+        bounds = {T: _papers_bound(each) for T, each in at.items()}
+        name = final[0] if (final := bounds[last]) else None
+        bound = {T: found[1] for T, found in bounds.items() if found and found[0] == name}
+    series = _counts(last, counters)
+    drawing = _chart(series, last, width, *bound.values())
+    drawing.scenes[0].add(Style("blue", 0.9, dashed=True), bound.items(), f"{name} on $S$")
+    _write_last(drawing.scenes[0], series["facets"])
     ends = [f"{label} beyond $T = {len(counts)}$" for label, counts in series.items() if len(counts) < last]
-    drawing.notes = [f"Exact counts for {polytope_name(model)}." + f" Not counted: {', '.join(ends)}." * bool(ends)]
+    title = polytope_name(instance if isinstance(instance, PeriodModel) else model)
+    drawing.notes = [f"Exact counts for {title}." + f" Not counted: {', '.join(ends)}." * bool(ends)]
     return drawing

@@ -11,7 +11,9 @@ from decimal import Decimal
 
 from polywh.exact import Rational, decimal_text
 from polywh.model.models import Model
-from polywh.rows.printing import latex_name
+from polywh.model.period_model import PeriodModel
+from polywh.rows import printing
+from polywh.rows.tree import Sentence, Tree
 
 SIZE, SMALL = 8, 7  # points: labels, and the notes below a figure
 MAX_DIGITS = 12
@@ -27,18 +29,18 @@ _SYMBOL_EMS = {
     r"\, {,} . |": 0.3,
     "( ) ,": 0.46,
 }
-_SYMBOL_EMS |= {r"\min \max": 2.2, r"\mathrm": 0, "w": 0.8, "0 1 2 3 4 5 6 7 8 9 / s z y": 0.55, "t": 0.4}
+_SYMBOL_EMS |= {
+    r"\min \max": 2.2,
+    r"\mathrm \mathit": 0,
+    "m": 0.9,
+    "w": 0.8,
+    "0 1 2 3 4 5 6 7 8 9 / s z y": 0.55,
+    "t": 0.4,
+}
 _EMS = {letter: ems for letters, ems in _LETTER_EMS.items() for letter in letters}
 _MATH_EMS = {symbol: ems for symbols, ems in _SYMBOL_EMS.items() for symbol in symbols.split()}
-_TYPESET = {sign: f" {sign} " for sign in "+-<>="} | {
-    "−": " - ",
-    "!=": r" \neq ",
-    ",": ", ",
-    "min": r"\min ",
-    "max": r"\max ",
-}
-_TYPESET |= dict.fromkeys(("<=", "=<", "≤"), r" \leq ") | dict.fromkeys((">=", "=>", "≥"), r" \geq ")
-_TYPESET |= dict.fromkeys("*·×", r"\,") | {name: rf"\mathrm{{{name}}}" for name in ("sum", "before")}
+_GROUP = r"\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*)\}"
+_PORTABLE = {r"\\(le|ge|ne)(?![a-z])": r"\\\1q", r"\\big[lr]|\\allowbreak ?": "", r"\\[lr]vert": "|"}
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0308"  # those that every LaTeX sets on any Latin-1 letter
 _SPELLED = {"$": r"\$", "€": "EUR", "£": "GBP", "≤": "<=", "≥": ">=", "–": "-", "—": "-", "−": "-", "’": "'"}
 _ESCAPES = {c: "\\" + c for c in "#%&"} | {c: f"${c}$" for c in "<>|"} | {c: rf"$\{c}$" for c in "${}"}
@@ -68,40 +70,54 @@ def for_latex(text: str) -> str:
     return "".join(parts).replace("$$", "${}$")
 
 
+def portable(latex: str) -> str:
+    """polywh's own LaTeX, in the words that matplotlib knows too."""
+    for pattern, replacement in _PORTABLE.items():
+        latex = re.sub(pattern, replacement, latex)
+    return latex
+
+
+def _slashed(fraction: re.Match[str]) -> str:
+    top, below = (
+        f"({part})" if re.search(pattern, part) else part
+        for part, pattern in zip(fraction.groups(), (" [-+] ", r" |\\,|/|\\frac"))
+    )
+    is_last = re.match(r"$|[),]| [-+=<>]| \\[lg]e", fraction.string[fraction.end() :])
+    return f"{top}/{below}" if is_last else f"({top}/{below})"
+
+
 def formula(latex: str) -> str:
-    r"""A row or a term of polywh's own LaTeX, one line high.
+    r"""A row, a term or a condition of polywh's own LaTeX, one line high.
 
-    >>> print(formula(r"\frac{1}{2} x_{1} \le 3"))
-    $(1/2) x_{1} \leq 3$
+    >>> print(formula(r"\frac{1}{2} x_{1} \le \frac{a + b}{c}"))
+    $(1/2) x_{1} \leq (a + b)/c$
     """
-    flat = re.sub(r"\\frac\{(\d+)\}\{(\d+)\}", r"(\1/\2)", latex)
-    flat = re.sub(r"\((\d+/\d+)\)(?=$| [-+=<>]| \\[lg]e)", r"\1", flat)
-    return "$" + re.sub(r"\\(le|ge|ne)\b", r"\\\1q", flat) + "$"
+    flat = re.sub(r"(?<=[\d)]) (?=\\mathit)", r"\\,", portable(latex)).replace(r"\sum", r"\Sigma")
+    while flat != (flat := re.sub(rf"\\frac{_GROUP}{_GROUP}", _slashed, flat)):
+        pass
+    return "$" + re.sub(r" *\\text\{( (?:and|or) )\} *", r"$\1$", flat) + "$"
 
 
-def symbol(name: str) -> str:
-    return f"${latex_name(name)}$"
+def symbol(name: str, index: str = "") -> str:
+    return f"${printing.latex_name(name, index)}$"
 
 
-def typeset(row: str) -> str:
-    r"""A row as a user wrote it, token by token. Whatever is no name, number or sign is left out.
+def typeset(tree: Tree) -> str:
+    r"""A row or a part of one.
 
-    >>> print(typeset("2*y2 >= min(x1, s0*z2)"))
-    $2\,y_{2} \geq \min (x_{1}, s_{0}\,z_{2})$
+    >>> from polywh.rows.parsing import parse_sentence
+    >>> print(typeset(parse_sentence("sum(x[t] for t in 1..l) >= 2*s0 for l in 1..T")))
+    $\Sigma_{t=1}^{l} x_{t} \geq 2 s_{0}$ for $1 \leq l \leq T$
     """
-
-    def shown(token: str) -> str:
-        if token in _TYPESET or not token[0].isalpha():
-            return _TYPESET.get(token, token)
-        return latex_name(re.sub(r"(?<=[A-Za-z])_", "", token, count=1))
-
-    tokens = re.findall(r"[A-Za-z]\w*|[\d.]+(?:[eE][-+]?\d+)?|[<>!]=|=[<>]|[-+*/(),<>=≤≥−·×]", row, re.ASCII)
-    latex = re.sub(r"\\,(?=[\d.]| [-+])", r"\\cdot ", "".join(map(shown, tokens)))
-    return f"${latex.strip()}$"
+    if not isinstance(tree, Sentence):
+        return formula(printing.latex(tree))
+    return typeset(tree.condition) + " for " * bool(tree.ranges) + ", ".join(map(typeset, tree.ranges))
 
 
-def polytope_name(model: Model) -> str:
-    name = symbol(model.polytope) if model.polytope[0] == "P" else "conv($Q_5$)"
+def polytope_name(model: Model | PeriodModel) -> str:
+    if isinstance(model, PeriodModel):
+        return f"the hull of {literal(model.title)}"
+    name = symbol(model.polytope) if model.polytope.startswith("P") else "conv($Q_5$)"
     return model.title.replace(model.polytope, name)
 
 
@@ -146,14 +162,23 @@ def text_width(text: str, size: int = SIZE) -> float:
     return ems * (size + (SIZE - size) / 2) / 72  # smaller sizes are cut wider
 
 
+def _terms(latex: str) -> Iterator[str]:
+    """Mathematics, cut after each sign and within very long numbers, but never inside braces."""
+    term = ""
+    for piece in re.split(r"(?<= [-+=<>] )|(?<= \\[lg]eq )|(?<=, )", latex + " "):
+        for part in re.findall(r".*?\d{16}(?=\d)|.+", piece):
+            term += part
+            if term.count("{") == term.count("}"):
+                yield term
+                term = ""
+
+
 def _pieces(word: str, width: float, size: int) -> Iterator[str]:
-    """A word that is wider than a line, in lines. Mathematics breaks after a sign, or within a very long number."""
+    """A word that is wider than a line, in lines."""
     units: list[tuple[str, str]] = []  # each with the mark that encloses it
     for position, part in enumerate(_MATHEMATICS.split(word)):
         if position % 2:
-            signs = r"(?<= [-+=<>]) |(?<= \\[lg]eq) |(?<=,) "
-            terms = (re.findall(r".*?\d{16}(?=\d)|.+", term + " ") for term in re.split(signs, part[1:-1]))
-            units += [(unit, "$") for term in terms for unit in term]
+            units += [(term, "$") for term in _terms(part[1:-1])]
         else:
             units += [(unit, "") for unit in re.findall(r"\\\$|.", part)]
     line = ""

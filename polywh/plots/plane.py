@@ -1,70 +1,150 @@
-"""The instances in a plane of two parameters, and the exact conditions under which a row is valid there."""
+"""The data in a plane of two parameters, and the exact conditions under which a row is valid there."""
 
-import re
-from collections.abc import Iterator, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from itertools import product
 from typing import Any
 
 from polywh.errors import InputError, UndecidedError, unknown
-from polywh.exact import Rational, Vector, primitive
+from polywh.exact import Rational, Vector, decimal_text, primitive
+from polywh.families.catalogue.family import Subject
 from polywh.model.instance import Instance
 from polywh.model.models import Model
+from polywh.model.period_model import PeriodModel
+from polywh.model.reading import warehouse_symbols
+from polywh.plots.lettering import equals, polytope_name
 from polywh.proofs.inequalities import prove_row
 from polywh.proofs.terms import Formula, comparisons_in, named
+from polywh.rows.parsing import parse_expression, parse_sentence
+from polywh.rows.printing import latex_name
+from polywh.rows.resolving import Vocabulary, resolved, resolved_expression
+from polywh.rows.tree import Name, Number, Range, Tree, walk
 
 UPPER, LOWER = ("Us", "Ux", "Uy"), ("Ls", "Lx", "Ly")
-VALID, NOT_VALID, NO_PLAN = "valid", "not valid", "no feasible plan"
+VALID, NOT_VALID, NO_PLAN, NOT_ALLOWED = "valid", "not valid", "no feasible plan", "data not allowed"
 
 Slot = tuple[str, int]
-"""A key of the instance and a period; that of s0 is 0."""
+"""A name in the data and a period; that of a constant is 0."""
 
 
-def _slots(name: str, T: int) -> list[Slot]:
-    """Us2 is one period's bound, Us that of all periods, and U all three upper bounds."""
-    if name == "s0":
-        return [("s0", 0)]
-    if name in ("U", *UPPER, *LOWER):
-        return list(product(UPPER if name == "U" else [name], range(1, T + 1)))
-    if not (match := re.fullmatch(r"([UL][sxy])([1-9]\d{0,8})", name, re.ASCII)):
-        raise unknown("parameter", name, ["s0", "U", *UPPER, *LOWER, *(f"{key}{T}" for key in UPPER)])
-    if int(match[2]) > T:
-        raise InputError(f"{name} is beyond the instance's horizon, T = {T}")
-    return [(match[1], int(match[2]))]
+class Plane(ABC):
+    """Two parameters vary, and the data give the others. Each is a constant, or a parameter in one period or in all."""
 
+    title: str
+    groups: Mapping[str, Sequence[str]] = {}
+    """Names that stand for several parameters."""
 
-class Plane:
-    """Two parameters vary, and the instance gives the others."""
-
-    def __init__(self, instance: Instance, names: Sequence[str]) -> None:
-        if len(instance.vendors) > 1:
-            raise InputError("a region needs an instance with one vendor")
+    def __init__(self, numbers: Mapping[Slot, Rational], T: int, names: Sequence[str], example: str) -> None:
         if len(names) != 2:
-            raise InputError("a region needs two parameters as its variables, such as s0,Uy2")
-        self.instance, self.names = instance, tuple(names)
-        first, second = (_slots(name, instance.T) for name in names)
+            raise InputError(f"a region needs two parameters as its variables, such as {example}")
+        self.numbers, self.T, self.names = numbers, T, tuple(names)
+        self.axes = [self._read(name) for name in names]
+        first, second = map(self._slots, self.axes)
         if set(first) & set(second):
             raise InputError(f"{names[0]} and {names[1]} set the same bound; choose two that are independent")
-        numbers = {(key, t): value for key in UPPER + LOWER for t, value in enumerate(getattr(instance, key), 1)}
-        numbers["s0", 0] = instance.s0
         self.own_values = [{numbers[slot] for slot in slots} for slots in (first, second)]
-        self.largest = max(numbers.values())
-        self.table: dict[Slot, Fraction | str] = dict(numbers)  # a number, or the name of an axis
+        self.table: dict[Slot, Rational | str] = dict(numbers)  # a number, or the name of an axis
         self.table |= dict.fromkeys(first, names[0]) | dict.fromkeys(second, names[1])
 
-    def at(self, point: Vector) -> Instance:
+    def _read(self, text: str) -> Name:
+        series = list(dict.fromkeys(key for key, t in self.numbers if t))
+        known = [*dict.fromkeys(key for key, _ in self.numbers), *self.groups]
+        try:
+            name = resolved_expression(parse_expression(text), Vocabulary(series, known))
+        except InputError:
+            name = Tree()
+        if not (isinstance(name, Name) and name.text in known and isinstance(name.index, Number | None)):
+            raise unknown("parameter", text, [*known, *(f"{key}{self.T}" for key in series)])
+        if name.index and name.index.value not in range(1, self.T + 1):
+            raise InputError(f"{text} is beyond the instance's horizon, periods 1 to T = {self.T}")
+        return name
+
+    def _slots(self, axis: Name) -> list[Slot]:
+        keys = self.groups.get(axis.text, [axis.text])
+        return [(key, t) for key, t in self.numbers if key in keys and axis.index in (None, Number(t))]
+
+    def data_at(self, point: Vector) -> dict[str, Any]:
         values: dict[Any, Rational] = dict(zip(self.names, point))
-        filled = {slot: values.get(entry, entry) for slot, entry in self.table.items()}
-        columns = {key: [filled[key, t] for t in range(1, self.instance.T + 1)] for key in UPPER + LOWER}
-        return self.instance.replace(s0=filled["s0", 0], **columns)
+        data: dict[str, Any] = {}
+        for (key, t), entry in self.table.items():
+            value = values.get(entry, entry)
+            data[key] = [*data.get(key, []), value] if t else value
+        return data
+
+    def fixed(self) -> list[str]:
+        """The data that do not vary, as a figure writes them."""
+        texts = [f"$T = {self.T}$"]
+        for key in dict.fromkeys(key for key, _ in self.table):
+            column = {str(t): entry for (name, t), entry in self.table.items() if name == key}
+            entries = dict.fromkeys([""], *set(column.values())) if len(set(column.values())) == 1 else column
+            if self.is_worth_naming(key):
+                texts += [f"${latex_name(key, t)} {equals(v)}$" for t, v in entries.items() if not isinstance(v, str)]
+        return texts
+
+    def is_worth_naming(self, key: str) -> bool:
+        return True
+
+    def is_whole(self, axis: Name) -> bool:
+        return False
+
+    @abstractmethod
+    def at(self, point: Vector) -> Subject | None:
+        """None if these data are not allowed."""
+
+    @abstractmethod
+    def vocabulary(self, point: Vector) -> Vocabulary: ...
+
+    @abstractmethod
+    def _question(self) -> tuple[dict[str, Any], dict[str, Rational | str]]:
+        """The options of `prove_row`, and what each of the prover's parameters is in this plane."""
+
+    def conditions(self, row: str) -> "Conditions":
+        """Both solvers confirm them. UndecidedError says why there are none."""
+        options, parameters = self._question()
+        given, first = [], dict[str, str]()  # the first name that each axis sets
+        for name, entry in parameters.items():
+            equal_to = first.setdefault(entry, name) if isinstance(entry, str) else entry
+            given += [f"{name} = {equal_to}"] * (equal_to != name)
+        in_plane = {name: named(entry) if isinstance(entry, str) else entry for name, entry in parameters.items()}
+
+        def when(text: str) -> tuple[Formula, Formula]:
+            proof = prove_row(text, T=self.T, given=given, when=True, **options)
+            if proof.condition is None or proof.condition_if_feasible is None:
+                raise UndecidedError(proof.reason)
+            return proof.condition.formula.at(in_plane), proof.condition_if_feasible.formula.at(in_plane)
+
+        return Conditions(self.names, when(row)[1], when("1 <= 0")[0])  # a false row holds where there is no plan
+
+
+class WarehousePlane(Plane):
+    groups: Mapping[str, Sequence[str]] = {"U": UPPER}
+
+    def __init__(self, instance: Instance, model: Model, names: Sequence[str]) -> None:
+        if len(instance.vendors) > 1:
+            raise InputError("a region needs an instance with one vendor")
+        self.instance, self.model, self.title = instance, model, polytope_name(model)
+        bounds = {(key, t): value for key in UPPER + LOWER for t, value in enumerate(getattr(instance, key), 1)}
+        super().__init__({("s0", 0): instance.s0} | bounds, instance.T, names, "s0,Uy2")
+
+    def at(self, point: Vector) -> Instance:
+        return self.instance.replace(**self.data_at(point))
+
+    def vocabulary(self, point: Vector) -> Vocabulary:
+        return warehouse_symbols(self.at(point), self.model).vocabulary
+
+    def is_worth_naming(self, key: str) -> bool:
+        return key not in LOWER or any(self.table[key, t] for t in range(1, self.T + 1))
+
+    def fixed(self) -> list[str]:
+        losses = map(decimal_text, (self.instance.charge_efficiency, self.instance.discharge_efficiency))
+        return super().fixed() + [f"efficiencies {' and '.join(losses)}"] * self.instance.has_losses
 
     def _is_same(self, keys: Sequence[str]) -> bool:
         return len({entry for (key, _), entry in self.table.items() if key in keys}) == 1
 
-    def parameters(self, model: Model) -> tuple[str, dict[str, Fraction | str]]:
-        """The kind of bounds with the fewest parameters for the prover, and what each of those is in this plane."""
-        has_lower = any(entry for (key, _), entry in self.table.items() if key in LOWER)
+    def _question(self) -> tuple[dict[str, Any], dict[str, Rational | str]]:
+        """With the kind of bounds that has the fewest parameters."""
+        model, has_lower = self.model, any(entry for (key, _), entry in self.table.items() if key in LOWER)
         if self.instance.has_losses:
             raise UndecidedError("the prover knows no losses")
         if model.problem in ("LP5", "IP5") or (has_lower and model.problem != "IP4"):
@@ -76,24 +156,43 @@ class Plane:
             return "U" if bounds == "equal" and key in UPPER else key if is_steady or not t else f"{key}{t}"
 
         keys = ("s0", *UPPER, *LOWER * (model.problem == "IP4"))
-        return bounds, {name(key, t): entry for (key, t), entry in self.table.items() if key in keys}
+        parameters = {name(key, t): entry for (key, t), entry in self.table.items() if key in keys}
+        return {"model": model, "bounds": bounds}, parameters
 
-    def conditions(self, row: str, model: Model) -> "Conditions":
-        """Both solvers confirm them. UndecidedError says why there are none."""
-        bounds, parameters = self.parameters(model)
-        given, first = [], dict[str, str]()  # the first name that each axis sets
-        for name, entry in parameters.items():
-            equal_to = first.setdefault(entry, name) if isinstance(entry, str) else entry
-            given += [f"{name} = {equal_to}"] * (equal_to != name)
-        in_plane = {name: named(entry) if isinstance(entry, str) else entry for name, entry in parameters.items()}
 
-        def when(text: str) -> tuple[Formula, Formula]:
-            proof = prove_row(text, model, self.instance.T, bounds, given, when=True)
-            if proof.condition is None or proof.condition_if_feasible is None:
-                raise UndecidedError(proof.reason)
-            return proof.condition.formula.at(in_plane), proof.condition_if_feasible.formula.at(in_plane)
+class ModelPlane(Plane):
+    """Of the data that the model's rows or the row in question use."""
 
-        return Conditions(self.names, when(row)[1], when("1 <= 0")[0])  # a false row holds where there is no plan
+    def __init__(self, model: PeriodModel, row: str, names: Sequence[str]) -> None:
+        self.model, self.title, symbols = model, polytope_name(model), model.symbols
+        self.trees = [*model.rows, resolved(parse_sentence(row), model.vocabulary)]
+        used = {*model.needed, *(node.text for node in walk(self.trees[-1]) if isinstance(node, Name))}
+        numbers = {(key, 0): value for key, value in symbols.constants.items()}
+        numbers |= {(key, t): value for key, column in symbols.columns.items() for t, value in enumerate(column, 1)}
+        numbers = {(key, t): value for (key, t), value in numbers.items() if key in used}
+        choices = [f"{key}{t or ''}" for key, t in numbers]
+        if len(choices) < 2:
+            raise InputError(f"a region needs two parameters, and the rows of {model.title} have fewer")
+        super().__init__(numbers, model.T, names, ",".join(choices[:2]))
+
+    def at(self, point: Vector) -> PeriodModel | None:
+        try:
+            (model := self.model.with_data(**self.data_at(point))).formulation()
+        except InputError:
+            return None
+        return model
+
+    def vocabulary(self, point: Vector) -> Vocabulary:
+        return self.model.vocabulary
+
+    def is_whole(self, axis: Name) -> bool:
+        """Whether it stands in an index."""
+        nodes = [node for tree in self.trees for node in walk(tree)]
+        indices = [*(n for n in nodes if isinstance(n, Range)), *(n.index for n in nodes if isinstance(n, Name))]
+        return any(isinstance(n, Name) and n.text == axis.text for each in indices if each for n in walk(each))
+
+    def _question(self) -> tuple[dict[str, Any], dict[str, Rational | str]]:
+        raise UndecidedError("the prover takes no model file")
 
 
 @dataclass(frozen=True)

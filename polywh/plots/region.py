@@ -7,20 +7,20 @@ from fractions import Fraction
 from itertools import product
 
 from polywh.errors import EngineError, InputError, UndecidedError, located
-from polywh.exact import Rational, Vector, decimal_text, dot, fraction, ratio
+from polywh.exact import Rational, Vector, dot, fraction, ratio
 from polywh.examining.examination import examine
-from polywh.examining.results import FoldedExamination
+from polywh.examining.results import Examination, FoldedExamination
 from polywh.model.instance import Instance
 from polywh.model.models import Model
-from polywh.model.reading import warehouse_symbols
+from polywh.model.period_model import PeriodModel
 from polywh.plots.layout import COLUMN, Drawing, one_panel
-from polywh.plots.lettering import equals, literal, polytope_name, symbol, typeset
-from polywh.plots.plane import LOWER, NO_PLAN, NOT_VALID, UPPER, VALID, Conditions, Plane
+from polywh.plots.lettering import formula, literal, typeset
+from polywh.plots.plane import NO_PLAN, NOT_ALLOWED, NOT_VALID, VALID, Conditions, ModelPlane, Plane, WarehousePlane
 from polywh.plots.scene import Scene, Style, rectangle, round_step, value_axis
 from polywh.proofs.conditions import Condition
-from polywh.proofs.terms import Formula, comparisons_in
-from polywh.rows.expanding import read_row
-from polywh.rows.folded import FoldedRow
+from polywh.proofs.terms import comparisons_in
+from polywh.rows.parsing import parse_sentence
+from polywh.rows.resolving import resolved
 from polywh.runtime.limits import checkpoint, require_size, tracked
 
 MAX_PERIODS = 12
@@ -34,6 +34,7 @@ _MARKS = {
     UNTESTED: Style(marker="^", width=0.5, fill="white", size=3.2),
     NOT_VALID: Style("red", marker="x", size=3),
     NO_PLAN: Style("grey", 0.5, marker="s", fill="grey", size=1.5),
+    NOT_ALLOWED: Style("stone", 0.4, marker="v", size=2.5),
 }
 
 Polygon = list[Vector]
@@ -94,15 +95,16 @@ def _draw_exact(scene: Scene, conditions: Conditions, cells: list[Polygon]) -> N
 
 
 def _grid(plane: Plane, up_to: Sequence[object] | None) -> list[list[Fraction]]:
-    """Round values along each axis: by default to a little past the instance's own, and past any bound near it."""
-    owns = [max(values) for values in plane.own_values]
-    reaches = [Fraction(7, 5) * (min(plane.largest, 4 * own) or plane.largest or 1) for own in owns]
+    """Round values along each axis: by default to a little past the data's own, and past any bound near it."""
+    owns, largest = [max(0, *values) for values in plane.own_values], max(0, *plane.numbers.values())
+    reaches = [Fraction(7, 5) * (min(largest, 4 * own) or largest or 1) for own in owns]
     if up_to is not None:
         with located("the ends of the axes"):
             reaches = [fraction(each) for each in up_to] if isinstance(up_to, list | tuple) else []
             if len(reaches) != 2 or not all(1e-100 < reach < 1e100 for reach in reaches):
                 raise InputError("expected two positive numbers, such as 10,12")
     steps = [Fraction(round_step(float(reach), MAX_STEPS)) for reach in reaches]
+    steps = [max(step, Fraction(plane.is_whole(axis))) for step, axis in zip(steps, plane.axes)]
     return [[k * step for k in range(math.ceil(reach / step) + 1)] for reach, step in zip(reaches, steps)]
 
 
@@ -110,34 +112,19 @@ def _place(plane: Plane, point: Sequence[Rational]) -> str:
     return "at " + ", ".join(f"{name} = {value}" for name, value in zip(plane.names, point))
 
 
-def _sample(plane: Plane, row: str, model: Model, point: Vector) -> str:
+def _examined(plane: Plane, row: str, model: Model, point: Vector) -> Examination | None:
     with located(_place(plane, point)):
-        found = examine(plane.at(point), row, model)
+        subject = plane.at(point)
+        return None if subject is None else examine(subject, row, model)
+
+
+def _status(found: Examination | None) -> str:
+    if found is None:
+        return NOT_ALLOWED
     if found.dimension < 0 or not found.valid:
         return NO_PLAN if found.dimension < 0 else NOT_VALID
     has_untested_members = isinstance(found, FoldedExamination) and found.facets is None
     return FACET if found.facet else UNTESTED if has_untested_members else NO_FACET
-
-
-def _fixed(plane: Plane) -> str:
-    """The parameters that the instance gives."""
-    entries, T = {"s0": plane.table["s0", 0]}, plane.instance.T
-    for key in UPPER + LOWER:
-        column = {f"{key}{t}": plane.table[key, t] for t in range(1, T + 1)}
-        if key in UPPER or any(column.values()):
-            entries |= {key: column[f"{key}1"]} if len(set(column.values())) == 1 else column
-    fixed = [f"{symbol(name)[:-1]} {equals(value)}$" for name, value in entries.items() if not isinstance(value, str)]
-    losses = (plane.instance.charge_efficiency, plane.instance.discharge_efficiency)
-    return ", ".join(
-        [f"$T = {T}$", *fixed, *[f"efficiencies {' and '.join(map(decimal_text, losses))}"] * plane.instance.has_losses]
-    )
-
-
-def _in_words(condition: Formula, is_nested: bool = False) -> str:
-    if condition.operator not in ("and", "or"):
-        return typeset(repr(Condition(condition)))
-    words = f" {condition.operator} ".join(_in_words(part, True) for part in condition.arguments)
-    return f"({words})" if is_nested else words
 
 
 def _proved(conditions: Conditions) -> str:
@@ -146,11 +133,13 @@ def _proved(conditions: Conditions) -> str:
         return f"Proved by z3 and cvc5: it is valid {'wherever' if valid.value else 'nowhere that'} there is a plan."
     if len(list(comparisons_in(valid))) > MAX_WRITTEN_COMPARISONS:
         return "The areas and lines are exact, and proved by z3 and cvc5."
-    return f"Proved by z3 and cvc5: where there is a plan, it is valid exactly when {_in_words(valid)}."
+    return (
+        f"Proved by z3 and cvc5: where there is a plan, it is valid exactly when {formula(Condition(valid).latex())}."
+    )
 
 
 def region(
-    instance: Instance,
+    instance: Instance | PeriodModel,
     model: Model,
     width: float | None,
     row: str | None = None,
@@ -160,15 +149,21 @@ def region(
     """Without an exact condition, the samples alone. With one, each sample is checked against it."""
     if not isinstance(row, str):
         raise InputError("a region needs a row as text, with the parameters as symbols, such as 'y2 <= s0*z2'")
-    plane, width = Plane(instance, variables), width or COLUMN
     require_size(instance.T, MAX_PERIODS, "a region is asked for over {} periods", "use a shorter horizon")
+    width = width or COLUMN
+    plane = (
+        ModelPlane(instance, row, variables)
+        if isinstance(instance, PeriodModel)
+        else WarehousePlane(instance, model, variables)
+    )
     xs, ys = _grid(plane, up_to)
     points: list[Vector] = list(product(xs, ys))
-    samples = {point: _sample(plane, row, model, point) for point in tracked(points, "samples")}
-    axes = (value_axis(0, values[-1], symbol(name), 0.04) for values, name in zip((xs, ys), plane.names))
+    examined = {point: _examined(plane, row, model, point) for point in tracked(points, "samples")}
+    samples = {point: _status(found) for point, found in examined.items()}
+    axes = (value_axis(0, values[-1], typeset(name), 0.04) for values, name in zip((xs, ys), plane.axes))
     drawing, scene = one_panel(width, 0.72 * min(width, 5), *axes)
     try:
-        conditions = plane.conditions(row, model)
+        conditions = plane.conditions(row)
         cells = _cells(conditions.lines(), points[-1])
     except UndecidedError as error:
         checkpoint()
@@ -184,10 +179,15 @@ def region(
     for status, style in _MARKS.items():
         scene.add(style, [point for point in samples if samples[point] == status], f"sample: {status}")
     own = [min(values) for values in plane.own_values if len(values) == 1]
-    if len(own) == 2 and own[0] <= xs[-1] and own[1] <= ys[-1]:
-        scene.add(Style(width=0.8, marker="s", size=7.5), [own], "the instance")
+    if len(own) == 2 and 0 <= own[0] <= xs[-1] and 0 <= own[1] <= ys[-1]:
+        scene.add(
+            Style(width=0.8, marker="s", size=7.5),
+            [own],
+            "the instance" if isinstance(instance, Instance) else "the data",
+        )
     tested = f"Facets are tested exactly, but only at {len(xs)} by {len(ys)} points."
-    if isinstance(read_row(row, warehouse_symbols(plane.at(points[-1]), model)), FoldedRow):
+    if any(isinstance(found, FoldedExamination) for found in examined.values()):
         tested += " A facet means that one of the row's linear members is one."
-    drawing.notes = [f"{typeset(row)} for {polytope_name(model)}, with {_fixed(plane)}. {verdict} {tested}"]
+    stated = typeset(resolved(parse_sentence(row), plane.vocabulary(points[-1])))
+    drawing.notes = [f"{stated}, on {plane.title} with {', '.join(plane.fixed())}. {verdict} {tested}"]
     return drawing

@@ -11,6 +11,7 @@ from polywh.exact import Vector
 from polywh.plots.lettering import formula
 from polywh.plots.placing import Placer
 from polywh.plots.scene import XY, Scene, Style
+from polywh.polyhedra.points import PointSet
 from polywh.polyhedra.polyhedron import Polyhedron
 from polywh.rows.linear import Inequality
 
@@ -29,16 +30,24 @@ def half_spaces(polytope: Polyhedron) -> list[Inequality]:
 
 @dataclass(frozen=True)
 class Shadows:
-    """The projections of a hull, which is called `name`, and of its relaxation."""
+    """The projections of a hull, which is called `name`, and of its relaxation. Unbounded ones end at the `window`."""
 
     hull: Polyhedron
     relaxed: Polyhedron
     name: str
+    window: Sequence[Inequality] = ()
+
+    def _vertices(self, polytope: Polyhedron) -> PointSet:
+        return polytope.vertices.where(lambda point: all(row.slack(point) for row in self.window))
+
+    @property
+    def corners(self) -> list[Vector]:
+        return list(self._vertices(self.hull).rows)
 
     @cached_property
     def cut_off(self) -> list[Vector]:
         """The relaxation's vertices outside the hull."""
-        return list(self.relaxed.vertices.where(lambda point: point not in self.hull).rows)
+        return list(self._vertices(self.relaxed).where(lambda point: point not in self.hull).rows)
 
     @cached_property
     def cuts(self) -> dict[Inequality, list[Vector]]:

@@ -165,7 +165,7 @@ def _draw_body(scene: Scene, body: _Solid, paper: Any, eye: Any) -> None:
             scene.add(line, paper(ends), "hidden edge" if line == _HIDDEN else None)
     for face in (body.faces[row] for row in shadows.cuts if len(body.faces[row]) == 2):  # of a flat hull
         scene.add(Style(_FACET.fill, 2.5), paper(face))
-    corners = body.scaled(shadows.hull.vertices.rows)
+    corners = body.scaled(shadows.corners)
     scene.add(CORNER, paper(corners[~body.hides(corners, eye)]))
     scene.add(CUT_OFF_VERTEX, paper(body.scaled(shadows.cut_off)), "vertex cut off")
 

@@ -10,7 +10,7 @@ from polywh.errors import InputError
 from polywh.exact import Rational, decimal_text
 from polywh.model.formulations import linear_objective
 from polywh.model.instance import Instance
-from polywh.model.models import Model, is_indicator
+from polywh.model.models import Model, meanings, suffixes
 from polywh.plots.layout import COLUMN, PAGE, Drawing, one_panel
 from polywh.plots.lettering import is_short, text_width
 from polywh.plots.placing import HEIGHT, Placer
@@ -56,16 +56,12 @@ def trajectory(
             if linear_objective(instance, model) or instance.payoff
             else random_vertices(instance, model, 1, seed)[0]
         )
-    test = criticality(instance, point, model if any(map(is_indicator, point)) else "LP0")
+    has_indicators = any(each.is_indicator and name in point for name, each in meanings(instance, "IP4").items())
+    test = criticality(instance, point, model if has_indicators else "LP0")
     position = {label: k for k, label in enumerate(test.stock)}
     stock = list(test.stock.values())
-    names = [
-        "$0$",
-        *(
-            f"${s.period}^{{{'-' if s.link.sells else '+'}}}{s.link.suffix and f'_{{{s.link.suffix[1:]}}}'}$"
-            for s in steps
-        ),
-    ]
+    vendors = {tail: f"_{{{number}}}" * bool(tail) for number, tail in enumerate(suffixes(instance), 1)}
+    names = ["$0$", *(f"${s.period}^{{{'-' if s.link.sells else '+'}}}{vendors[s.link.suffix]}$" for s in steps)]
     ticks = list(enumerate(names))[:: len(chain.links) * -(-instance.T // 16) if len(steps) > 24 else 1]
     height = _with_headroom(value_axis(0, max(instance.s0, *instance.Us), "stock"))
     periods = Axis(-0.3, len(steps) + 0.5, "split period", ticks)

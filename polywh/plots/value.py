@@ -5,16 +5,18 @@ from fractions import Fraction
 from itertools import pairwise
 
 from polywh.errors import InputError
-from polywh.exact import Rational, magnitude
+from polywh.exact import Rational
 from polywh.model.instance import Instance
 from polywh.model.models import Model
 from polywh.model.reading import warehouse_symbols
 from polywh.plots.layout import COLUMN, PAGE, Drawing, panels
-from polywh.plots.lettering import formula, number, polytope_name
+from polywh.plots.lettering import formula, number, polytope_name, typeset
 from polywh.plots.scene import Scene, Style, value_axis
 from polywh.reference.values import Segment, value_functions
 from polywh.rows.expanding import read_row
 from polywh.rows.linear import Inequality
+from polywh.rows.printing import latex, latex_name
+from polywh.rows.tree import Name, added, scaled
 from polywh.runtime.limits import require_size
 
 USUAL_PANELS, MAX_PANELS = 6, 12
@@ -58,10 +60,11 @@ def _inequality(row: str | Inequality, instance: Instance, model: Model) -> Ineq
 def _left_side(row: Inequality) -> str:
     """The terms that the functions add up, the positive ones first."""
     names = sorted(row.coefficients, key=lambda name: row.coefficients[name] < 0)
-    terms = [Inequality({name: magnitude(row.coefficients[name])}).latex().partition(r" \le")[0] for name in names]
-    signed = [f"{'-' if row.coefficients[name] < 0 else '+'} {term}" for name, term in zip(names, terms)]
-    shown = signed if len(signed) <= MAX_TERMS else [*signed[: MAX_TERMS - 2], r"+ \cdots", signed[-1]]
-    return formula(" ".join(shown).removeprefix("+ ") or "0")
+    terms = [scaled(row.coefficients[name], Name(name)) for name in names]
+    if len(terms) <= MAX_TERMS:
+        return typeset(added(terms))
+    shown = added([*terms[: MAX_TERMS - 2], Name("..."), terms[-1]])
+    return formula(latex(shown, name=lambda name: r"\cdots" if name == "..." else latex_name(name)))
 
 
 def _periods(after: Sequence[int] | None, T: int) -> list[int]:

@@ -16,11 +16,33 @@ ODD = {
     ),
     "long numbers": pw.Instance(s0="1/7", Us=10**30, Ux=3 * 10**29 + 1, price=["1e-9", "3e-9"]),
 }
+NOTE = r"50% of $x_1$ & \input{no} #1 <b> ~^_ {Günlük} € 電 \$ " + "W" * 70 + "\\"
+ODD_MODEL = pw.PeriodModel(
+    name=NOTE,
+    continuous=["stock_level_2", "x2", "eta", "a__b_"],
+    binary=["On"],
+    parameters=["d_1"],
+    constants=["Delta", "big_M"],
+    free=["eta"],
+    start={"stock_level_2": 0},
+    rows=[
+        "stock_level_2[t] = stock_level_2[t-1] + x2[t] - d_1[t]",
+        "x2[t] >= Delta*On[t]",
+        "x2[1] <= big_M*On[1]",
+        "-1 <= eta[t] <= 1",
+        "a__b_[t] = 0",
+    ],
+    minimize="sum(t*x2[t] + On[t] + eta[t] for t in 1..T)",
+    data={"d_1": [1, 2], "Delta": 2, "big_M": 5},
+)
+"""Its names are awkward, and its stock has no bound."""
+ODD_ROW = "sum(abs(eta[t])/(Delta + 1/2) + Delta^2*a__b_[t] for t in max(1, l-3)..l) <= d_1[l] for l in 1..T"
 
 
 def options_for(kind):
     """Those that a kind cannot do without."""
-    return {"row": "y1 <= s0*z1", "variables": ["s0", "Uy1"]} if kind == "region" else {}
+    needed = {"region": {"row": "y1 <= s0*z1", "variables": ["s0", "Uy1"]}, "blocks": {"row": "sum(max(s, 1)) <= s0"}}
+    return needed.get(kind, {})
 
 
 @cache

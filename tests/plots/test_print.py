@@ -13,7 +13,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
-from plots.cases import GAPPED, ODD, gallery, growth, options_for
+from plots.cases import GAPPED, NOTE, ODD, ODD_MODEL, ODD_ROW, gallery, growth, options_for
 
 import polywh as pw
 from experiments.samples import battery, hourly_prices, sample
@@ -25,7 +25,6 @@ from polywh.plots.lettering import literal, text_width, wrapped
 from polywh.plots.render import RC, axes_for, render
 from polywh.plots.scene import Label, value_axis
 
-NOTE = r"50% of $x_1$ & \input{no} #1 <b> ~^_ {Günlük} € 電 \$ " + "W" * 70 + "\\"
 POINTS = 72.27  # TeX's, in an inch
 
 
@@ -43,6 +42,10 @@ def awkward():
         "a user's family": drawing_of("gap", GAPPED, families=[odd_name, "flow-cover"]),
         "a long row": drawing_of("value", sample("varying", 9), row=f"sum(y/3 - {10**40}*z) <= 1", after=[8, 9]),
         "bins": drawing_of("plan", battery(hourly_prices(401))),
+        "a user's plan": drawing_of("plan", ODD_MODEL),
+        "a user's projection": drawing_of("projection", ODD_MODEL, variables=["x2_1", "stock_level2_2"]),
+        "a user's region": drawing_of("region", ODD_MODEL, row=ODD_ROW, variables=["big_M", "d_1[1]"], up_to=(6, 1)),
+        "a user's blocks": drawing_of("blocks", ODD_MODEL, row=ODD_ROW, width=2.5),
     }
 
 
