@@ -10,7 +10,7 @@ from math import inf
 from polywh.errors import InputError, located
 from polywh.exact import Rational
 from polywh.formats.mip_reader.draft import UNSUPPORTED, Column, Constraint, Draft
-from polywh.formats.mip_reader.lp_words import Section, Token, Words
+from polywh.formats.mip_reader.lp_words import TYPESET, Section, Token, Words
 from polywh.formats.mip_reader.numbers import INFINITY, End, some
 from polywh.runtime.limits import checkpoint
 
@@ -21,6 +21,7 @@ _CAUSES = {
     ")": _BRACKETS,
     "/": "the LP format has no division; multiply the row, or write a decimal coefficient",
     "*": "the LP format has no products; write a coefficient as in 3 x",
+    **dict.fromkeys(TYPESET, "the LP format has no typeset signs; write -, <= and >="),
     "[": UNSUPPORTED["quadratic"],
     "^": UNSUPPORTED["quadratic"],
     "->": UNSUPPORTED["indicator"],
@@ -194,18 +195,18 @@ def _outline(name: str) -> tuple[str, ...]:
     return name[0].lower(), *re.findall(r"\d+", name)
 
 
-def _require_no_misspelling(draft: Draft, words: Words) -> None:
-    """A name that is only declared, and resembles one that is only used, was most likely meant to be that one."""
-    used = {name for constraint in draft.constraints for name in constraint.terms}
-    idle = [name for name in draft.columns if name not in used and name not in draft.objective]
-    undeclared = defaultdict[tuple[str, ...], list[str]](list)
-    for name in (name for name in used if draft.columns[name] == Column() and not words.is_spaced):
-        undeclared[_outline(name)].append(name)
+def _require_no_slip(draft: Draft, idle: list[str]) -> None:
+    """A name in no row most likely was meant for a heading, or for a variable that is used but not declared."""
+    undeclared = defaultdict[tuple[str, ...], dict[str, str]](dict)
+    for name in (*(name for name, column in draft.columns.items() if column == Column()), "Binaries", "Generals"):
+        undeclared[_outline(name)][name.lower()] = name
     for name in idle:
-        if near := get_close_matches(name, undeclared[_outline(name)], n=1, cutoff=0.7):
-            raise InputError(f"{name} is in no row; did you mean {near[0]}? If not, put it in the objective, times 0")
-    if idle:
-        draft.remarks.append(f"{some(idle)} {'is' if len(idle) == 1 else 'are'} in no row")
+        if (first := re.split("[,;]", name)[0]) != name and (not first or first in draft.columns):
+            raise InputError(f"{name} is in no row; blanks part the names in a list, not commas or semicolons")
+        alike = undeclared[_outline(name)]
+        if near := get_close_matches(name.lower(), alike, n=1, cutoff=0.7):
+            advice = "If not, put it in the objective, times 0"
+            raise InputError(f"{name} is in no row; did you mean {alike[near[0]]}? {advice}")
 
 
 def read_lp(text: str, exact: bool) -> Draft:
@@ -216,7 +217,11 @@ def read_lp(text: str, exact: bool) -> Draft:
     for section in words.sections:
         if section.lines:
             _read_section(draft, words, section)
-    _require_no_misspelling(draft, words)
+    used = {name for constraint in draft.constraints for name in constraint.terms}
+    if idle := [name for name in draft.columns if name not in used and name not in draft.objective]:
+        if not words.is_spaced:  # programs do not misspell
+            _require_no_slip(draft, idle)
+        draft.remarks.append(f"{some(idle)} {'is' if len(idle) == 1 else 'are'} in no row")
     if words.odd_names:
         draft.remarks.append(f"took {some(words.odd_names)} for names, as the file's writer puts blanks around them")
     return draft

@@ -37,7 +37,8 @@ _SPACED_BY = re.compile(
 )
 """How Gurobi, SCIP, HiGHS, GLPK and PuLP begin a file. They put blanks around every name."""
 
-_LETTER = r"[^\s+\-*/^<>=:()\[\]]"
+TYPESET = "−–—≤≥×·"
+_LETTER = rf"[^\s+\-*/^<>=:()\[\]{TYPESET}]"
 _INDEX = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]"
 _ARGUMENTS = r"\((?:[^\s()]|\((?:[^\s()]|\([^\s()]*\))*\))*\)"
 _WORD = re.compile(rf"(?:(?<=[^\s+\-\[\d]){_INDEX}|(?<=\w\d){_INDEX}|\S)+")
