@@ -2,25 +2,29 @@
 
 from argparse import Namespace
 
-from polywh.cli.families import named_families, running
-from polywh.cli.inputs import instance_of, model_of, protect_inputs
+from polywh.cli.families import named_families
+from polywh.cli.inputs import model_of, protect_inputs, subject_of
 from polywh.cli.output import Answer, note
 from polywh.cutting import loop
+from polywh.cutting.referee import InvalidCutError
 from polywh.formats.files import ending
 from polywh.formats.strengthened import ENDINGS, write_cuts
+from polywh.model.instance import Instance
+from polywh.model.models import as_model
+from polywh.runtime.user_files import running
 
 
 def cuts(arguments: Namespace) -> Answer:
     protect_inputs(arguments.output, arguments.instance, arguments.prices, *arguments.families)
     if arguments.output:
         ending(arguments.output, ENDINGS)
-    instance = instance_of(arguments)
-    model = model_of(arguments, instance)
+    instance = subject_of(arguments)
+    model = model_of(arguments, instance) if isinstance(instance, Instance) else as_model("IP1")
     chosen = named_families(arguments.family, arguments.families, instance, model)
     try:
         with running(arguments.families):
             result = loop.cuts(instance, model, chosen, not arguments.together)
-    except loop.InvalidCutError as error:
+    except InvalidCutError as error:
         note(f"polywh: {error}")
         failure = {"error": str(error)}
         return Answer(lambda: failure, str, 1)

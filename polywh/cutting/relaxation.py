@@ -1,70 +1,109 @@
-"""A model's LP relaxation in HiGHS, to which cuts are added. Everything here is in floating point."""
+"""LP relaxations in HiGHS, to which cuts are added. Everything here is in floating point."""
 
 import time
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from statistics import median_low
+from typing import Any, Generic, TypeVar
+
+import numpy as np
 
 from polywh.errors import EngineError
-from polywh.exact import magnitude
+from polywh.exact import Rational, magnitude, ratio
+from polywh.families.catalogue.space import Space, as_float
 from polywh.model.formulations import Formulation
 from polywh.rows.linear import Equation, Row
 from polywh.runtime.limits import checkpoint, current
 
+PATIENCE = 6
+"""A cut is dropped after so many rounds without weight."""
 _NO_WEIGHT = 1e-11
 
-
-class Solution(NamedTuple):
-    """`weights` has, for each added row, whether the optimum rests on it."""
-
-    value: float
-    point: dict[str, float]
-    weights: list[bool]
+Cut = TypeVar("Cut")
+FloatRow = tuple[Sequence[int], Sequence[float], float]
+"""Columns, coefficients, and the upper bound."""
 
 
-class Relaxation:
-    """Rows and the objective are scaled to a largest coefficient of 1."""
+def quiet_highs() -> Any:
+    import highspy
 
-    def __init__(self, problem: Formulation) -> None:
-        import highspy
+    solver = highspy.Highs()
+    for option, value in {"output_flag": False, "presolve": "off", "threads": 1, "solve_relaxation": True}.items():
+        solver.setOptionValue(option, value)
+    return solver
 
-        self._solver, self._names = highspy.Highs(), problem.variables
-        self._columns = {name: j for j, name in enumerate(problem.variables)}
-        self._worth = max(map(magnitude, problem.objective.values()), default=1)
-        for option, value in {"output_flag": False, "presolve": "off"}.items():
-            self._solver.setOptionValue(option, value)
-        for name in problem.variables:
-            self._solver.addCol(float(problem.objective.get(name, 0) / self._worth), 0, highspy.kHighsInf, 0, [], [])
-        self._solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
-        self.add(problem.rows.values())
-        self._own = len(problem.rows)
 
-    def add(self, rows: Iterable[Row]) -> None:
-        for row in rows:
-            size = max(map(magnitude, row.coefficients.values()), default=1)
-            rhs, values = float(row.rhs / size), [float(value / size) for value in row.coefficients.values()]
-            lower, columns = (
-                rhs if isinstance(row, Equation) else -float("inf"),
-                map(self._columns.get, row.coefficients),
-            )
-            self._solver.addRow(lower, rhs, len(values), list(columns), values)
+class Relaxation(Generic[Cut]):
+    """`cuts` has each cut in the LP, with the number of rounds since the optimum last rested on it."""
 
-    def drop(self, positions: list[int]) -> None:
-        """Positions count the added rows."""
-        self._solver.deleteRows(len(positions), [self._own + position for position in positions])
+    def __init__(self, solver: Any) -> None:
+        self._solver, self._own = solver, solver.getNumRow()
+        self.cuts: dict[Cut, int] = {}
+        self.value, self.point = 0.0, np.empty(0)
 
-    def solve(self) -> Solution:
-        import highspy
+    def add(self, cut: Cut, row: FloatRow) -> None:
+        columns, values, rhs = row
+        if self._solver.addRow(-np.inf, rhs, len(values), columns, values).name == "kError":
+            raise EngineError(f"HiGHS refuses the cut {cut}")
+        self.cuts[cut] = 0
 
+    @property
+    def binding(self) -> list[Cut]:
+        return [cut for cut, idle in self.cuts.items() if not idle]
+
+    def solve(self) -> None:
         solver = self._solver
         for _ in range(2):  # a warm start can fail where a fresh one does not
             solver.setOptionValue("time_limit", solver.getRunTime() + max(current().deadline - time.monotonic(), 0))
-            solver.run()
+            # The first run of HiGHS in a thread fixes the `threads` of all later ones there, the user's included.
+            with ThreadPoolExecutor(1) as apart:
+                apart.submit(solver.run).result()
             checkpoint()
-            if (status := solver.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
-                found = solver.getSolution()
-                weights = [abs(dual) > _NO_WEIGHT for dual in found.row_dual[self._own :]]
-                return Solution(
-                    solver.getObjectiveValue() * self._worth, dict(zip(self._names, found.col_value)), weights
-                )
+            if (status := solver.getModelStatus()).name == "kOptimal":
+                return self._read()
             solver.clearSolver()
         raise EngineError(f"HiGHS did not solve the relaxation ({solver.modelStatusToString(status).lower()})")
+
+    def _read(self) -> None:
+        """Of the idle cuts, only those whose slack is in the basis go, so that the basis stays."""
+        solver, found = self._solver, self._solver.getSolution()
+        self.value, self.point = solver.getObjectiveValue(), np.array(found.col_value)
+        duals, states = found.row_dual[self._own :], solver.getBasis().row_status[self._own :]
+        idles = [0 if abs(dual) > _NO_WEIGHT else idle + 1 for idle, dual in zip(self.cuts.values(), duals)]
+        stale = {i for i, state in enumerate(states) if idles[i] >= PATIENCE and state.name == "kBasic"}
+        solver.deleteRows(len(stale), [self._own + i for i in sorted(stale)])
+        self.cuts = {cut: idles[i] for i, cut in enumerate(self.cuts) if i not in stale}
+
+
+def scaled_row(row: Row, space: Space) -> FloatRow:
+    """In the units of the space, with a largest coefficient of 1."""
+    size = space.size(row.coefficients)
+    columns = [space.columns[name] for name in row.coefficients]
+    return columns, space.scaled(row.coefficients, size), as_float(ratio(row.rhs, size))
+
+
+def unit_of_money(problem: Formulation, space: Space) -> Rational:
+    """The median of the objective's terms, so that one forbidding cost does not drown the others."""
+    terms: Iterable[Rational] = (magnitude(value * space.units[name]) for name, value in problem.objective.items())
+    return median_low([term for term in terms if term] or [1])
+
+
+def scaled_highs(problem: Formulation, space: Space) -> Any:
+    """The same LP whatever the units of the model. It maximises, in the `unit_of_money` and without the offset."""
+    import highspy
+
+    solver, bounds = quiet_highs(), np.tile([[-np.inf], [np.inf]], len(space.names))
+    objective = {name: problem.objective.get(name, 0) for name in space.names}
+    solver.addVars(len(objective), *bounds)
+    costs = space.scaled(objective, unit_of_money(problem, space))
+    solver.changeColsCost(len(costs), range(len(costs)), costs)
+    solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    for row in problem.rows.values():
+        columns, values, rhs = scaled_row(row, space)
+        if len(values) == 1 and not isinstance(row, Equation):
+            tighter, side = (min, 1) if values[0] > 0 else (max, 0)
+            bounds[side, columns[0]] = tighter(bounds[side, columns[0]], rhs * values[0])
+        else:
+            solver.addRow(rhs if isinstance(row, Equation) else -np.inf, rhs, len(values), columns, values)
+    solver.changeColsBounds(len(costs), range(len(costs)), *bounds)
+    return solver

@@ -1,4 +1,4 @@
-"""Compile an integer kernel with numba, on first use. The cache on disk only ever saves time."""
+"""Compile a kernel with numba, on first use. The cache on disk only ever saves time."""
 
 import hashlib
 from collections.abc import Callable
@@ -29,6 +29,20 @@ def _compile_with_cache(dispatcher: Any, signature: tuple[Any, ...]) -> None:
         checksum.write_bytes(digest)
 
 
+def _interpreted(kernel: Callable[..., Any]) -> Callable[..., Any]:
+    """Words of bits wrap around on purpose, which numpy would warn of."""
+    import numpy as np
+
+    return np.errstate(over="ignore")(kernel)
+
+
+def is_compiling() -> bool:
+    """False under NUMBA_DISABLE_JIT=1, where a kernel runs as Python, and so cannot have numba's own types."""
+    import numba
+
+    return not numba.config.DISABLE_JIT
+
+
 class _Kernel:
     def __init__(self, kernel: Callable[..., Any]) -> None:
         self._kernel = kernel
@@ -37,9 +51,11 @@ class _Kernel:
     def _compile(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
         import numba
 
+        if not is_compiling():
+            return _interpreted(self._kernel)
         dispatcher = None
         try:
-            dispatcher = numba.njit(cache=True)(self._kernel)
+            dispatcher = numba.njit(cache=True, no_cfunc_wrapper=True)(self._kernel)
             _compile_with_cache(dispatcher, tuple(map(numba.typeof, arguments)))
         except Exception:  # the cache cannot be read or written; an error in the kernel itself comes again below
             if dispatcher is None or not dispatcher.signatures:

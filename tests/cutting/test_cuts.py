@@ -96,8 +96,7 @@ def test_a_users_family(polywh, folder):
 
 @pytest.mark.parametrize("error", [1, 9])
 def test_a_wrong_family_of_our_own_is_caught(monkeypatch, error):
-    ranks = staticmethod(lambda rooms: submodular.path_ranks(rooms) - error)
-    monkeypatch.setattr(submodular.PathCovers, "ranks", ranks)
+    monkeypatch.setattr(submodular, "_ranks", lambda _, rooms: submodular.path_ranks(rooms) - error)
     with pytest.raises(pw.EngineError, match="bug in polywh"):
         pw.cuts(priced(sample("steady", 4)), "IP2", ["path-cover"])
 

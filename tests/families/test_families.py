@@ -1,5 +1,5 @@
 import random
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 import pytest
@@ -7,7 +7,8 @@ from helpers import MODELS, seeded, small_enough
 
 import polywh as pw
 from experiments.samples import sample
-from polywh.families.catalogue import CATALOGUE, fitting, stair_kernel, stairs, submodular
+from polywh.families.catalogue import CATALOGUE, fitting, staircases, stairs, submodular
+from polywh.families.catalogue.layout import layout_of
 from polywh.families.catalogue.stages import stages_of
 from polywh.families.catalogue.stairs import Mixture, Stair, stair_row
 from polywh.hulls.readable import Rewriter
@@ -56,7 +57,7 @@ def test_members_hold_at_longer_horizons(model):
 def test_wrong_families_fail(monkeypatch):
     instance = sample("varying", 2)
     assert is_valid(CATALOGUE["path-cover"](instance, "P1")) and is_valid(CATALOGUE["ramp"](instance, "P1"))
-    monkeypatch.setattr(submodular.PathCovers, "ranks", staticmethod(lambda rooms: submodular.path_ranks(rooms) - 1))
+    monkeypatch.setattr(submodular, "_ranks", lambda _, rooms: submodular.path_ranks(rooms) - 1)
     monkeypatch.setattr(stairs, "_under", lambda *_: (pw.variable("s1"),))
     assert not is_valid(CATALOGUE["path-cover"](instance, "P1")) and not is_valid(CATALOGUE["ramp"](instance, "P1"))
 
@@ -73,23 +74,36 @@ def test_separation_finds_a_member_whenever_one_is_violated(name):
     assert True in outcomes
 
 
-def test_the_kernel_agrees_with_the_exact_formula():
-    rng = random.Random(0)
-    for _ in range(150):
-        stage = rng.choice(stages_of(sample("varying", 4), as_model(rng.choice(["P1", "P2"])))[1:])
-        old = Stair(
-            rng.randint(-3, 8), rng.randint(1, 2), rng.randint(3, 5), rng.choice([0, 2, 3, 4]), rng.randint(0, 1)
-        )
-        room = stage.room
-        new = old._replace(start=old.start + rng.choice([0, room.up, -room.down]))
-        w, z = rng.random() / 2 * bool(room.up), rng.random() / 2 * bool(room.down)
-        lanes = (rng.random() * w * room.up, w, rng.random() * z * room.down, z)
-        exact = max(np.dot(line, (1, *lanes)) for line in stairs.envelope(old, new, room))
-        limits = np.array([*room.before, *room.after, room.up, room.down], float)
-        found = stair_kernel.advance(
-            np.array([old], float), np.array([new], float), limits, np.array(lanes), np.ones(2)
-        )
-        assert found[1, 0] == pytest.approx(exact)
+@pytest.mark.parametrize("model", ["P1", "P2"])
+@pytest.mark.parametrize("name", ["flow-cover", "path-cover", "rounding", "ramp", "staircase"])
+def test_the_kernels_agree_with_the_exact_formulas(name, model):
+    rng, family, count = random.Random(0), CATALOGUE[name](sample("varying", 5), model), 0
+    for _ in range(4):
+        point = relaxed_point(family.instance, "P1", rng)
+        point |= {f"{b}{t}": max(point[f"{b}{t}"], point[f"{a}{t}"] / 6) for a, b in ("xw", "yz") for t in range(1, 6)}
+        found = family.candidates(family.space.vector(point), family.efforts - 1)
+        for i, member in enumerate(family.violated(point)):
+            assert found.excess[i] == pytest.approx(member.excess_at(point))
+            assert found.exact(i).slack(point) < 0
+            count += 1
+    assert count
+
+
+def test_any_guess_is_made_a_valid_row():
+    rng = np.random.default_rng(0)
+    for model, size in product(("P1", "P2", "P0"), (1, 10**25)):
+        instance = pw.Instance(s0=3 * size, Us=[7 * size + 1, 9 * size], Ux=[4 * size, 3 * size], Uy=2 * size)
+        layout, corners = layout_of(instance, as_model(model)), pw.reference_vertices(instance, model)
+        for _ in range(20):
+            first = int(rng.integers(len(layout.stages)))
+            length = int(rng.integers(2, len(layout.stages) - first + 2))
+            path = rng.integers((-3, 1, 3, 1, 0, -3), (9, 3, 6, 5, 2, 3), (length, 6)).astype(float)
+            path[path[:, 3] == 1, 3] = 0
+            path[:, (0, 1, 2, 5)] *= float(size)
+            weights = rng.normal(size=(length, 5))
+            weights[1:-1, 0] = weights[-1, 1:] = 0
+            row = staircases._certified(layout, first, path, weights, rng.choice([0, -1]))
+            assert all(row.holds_at(corner.exact) for corner in corners)
 
 
 def test_any_mixture_gives_valid_rows():

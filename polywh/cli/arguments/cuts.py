@@ -2,7 +2,7 @@
 
 import argparse
 
-from polywh.cli.arguments.common import INSTANCE, Command, add_model
+from polywh.cli.arguments.common import OR_MODEL, Command, add_model
 from polywh.cli.arguments.prices import add_prices
 
 
@@ -17,7 +17,7 @@ def add_commands(command: Command) -> None:
         "cuts:cuts",
         "strengthen the LP relaxation, and measure the gap that each family closes",
         "my.toml --model IP2 -o strong.lp",
-        INSTANCE,
+        OR_MODEL,
     )
     add_model(cuts, None, "the simplest that has the instance's fixed costs")
     cuts.add_argument(

@@ -12,6 +12,8 @@ from polywh.model.models import Model
 from polywh.model.period_model import PeriodModel
 
 FORMULAS = (ReachableBounds, Complementarity, CapacityCuts, FlowCovers, PathCovers, Roundings, Ramps, Staircases)
+QUICK = (ReachableBounds, Complementarity, Roundings, Ramps, Staircases)
+"""What a separator runs unless told. Beside staircases, the covers take as long again and close little more."""
 CATALOGUE: dict[str, type[Family]] = {kind.name: kind for kind in (*FORMULAS, Windows, Exact)}
 MIXTURE = "mixture"
 """Facets are named so by `fitting`. With real weights, the members can be neither listed nor searched."""

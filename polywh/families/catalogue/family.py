@@ -6,6 +6,8 @@ from math import hypot
 from typing import Any, ClassVar
 
 from polywh.errors import InputError, located
+from polywh.families.catalogue.candidates import Candidates, Listing
+from polywh.families.catalogue.space import Space, space_of
 from polywh.model.instance import Instance
 from polywh.model.models import Model, as_model, meanings
 from polywh.model.period_model import PeriodModel
@@ -20,6 +22,10 @@ from polywh.runtime.limits import tracked
 
 Member = str | Inequality | FoldedRow
 Subject = Instance | PeriodModel
+
+
+def meanings_of(instance: Subject, model: Model) -> Meanings:
+    return instance.meanings if isinstance(instance, PeriodModel) else meanings(instance, model)
 
 
 def distance(row: Inequality, point: Values) -> float:
@@ -45,6 +51,8 @@ class Family:
     name: ClassVar[str] = "family"
     last_resort: ClassVar[bool] = False
     """A costly family is asked only in rounds in which those before it find nothing."""
+    efforts: ClassVar[int] = 1
+    """How many searches `candidates` has, from the quickest to the most thorough."""
     sentence: ClassVar[str | None] = None
     """Of a family that polywh made from a row's text: that text, whose proof covers every member."""
 
@@ -75,12 +83,26 @@ class Family:
             if row.excess_at(point) > 0:
                 yield at_most_zero(row.tightest(point))
 
+    def candidates(self, vector: Any, effort: int = 0) -> Candidates | None:
+        """What `violated` finds at a point of `space`, in floats."""
+        if type(self).violated is Family.violated:
+            return self._listing.violated(vector)
+        return Listing(list(self._folded(self.violated(self.space.point(vector)))), self.space).violated(vector)
+
     def rows(self) -> Iterator[FoldedRow]:
         return self._folded(self.members())
 
     @cached_property
     def _listed(self) -> list[FoldedRow]:
         return list(tracked(self.rows(), "members"))
+
+    @cached_property
+    def _listing(self) -> Listing:
+        return Listing(self._listed, self.space)
+
+    @cached_property
+    def space(self) -> Space:
+        return space_of(self.instance, self.model)
 
     @cached_property
     def symbols(self) -> Symbols:
@@ -90,8 +112,7 @@ class Family:
 
     @cached_property
     def meanings(self) -> Meanings:
-        is_own = isinstance(self.instance, PeriodModel)
-        return self.instance.meanings if is_own else meanings(self.instance, self.model)
+        return meanings_of(self.instance, self.model)
 
     def _folded(self, members: Iterable[Member]) -> Iterator[FoldedRow]:
         for member in members:

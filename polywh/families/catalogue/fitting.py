@@ -15,11 +15,22 @@ import numpy as np
 
 from polywh.exact import Rational, primitive, ratio
 from polywh.families.catalogue.stages import Room, Span, Stage
-from polywh.families.catalogue.staircases import MAX_STEPS, exact_stair, moves, seeds, shifted
+from polywh.families.catalogue.staircases import exact_stair, moves, seeds
 from polywh.families.catalogue.stairs import ENDLESS, FLAT, Mixture, Stair, least_changes
 from polywh.polyhedra.algebra import Span as RowSpan
 from polywh.rows.linear import Inequality, Linear
 from polywh.runtime.jit import compiled
+
+MAX_STEPS = 16
+
+
+def shifted(stairs: Any, steps: Any) -> Any:
+    moved = stairs.copy()
+    moved[:, 0] += steps
+    endless = moved[:, 3] == ENDLESS
+    moved[endless, 0] %= moved[endless, 2]
+    return moved
+
 
 MAX_LEVELS = 60
 """In one stage."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from polywh.families.catalogue.family import Family, Member
 from polywh.families.catalogue.stages import UNUSED, stages_of
+from polywh.model.models import partner
 from polywh.rows.folded import FoldedRow
 from polywh.rows.linear import Linear, variable
 
@@ -19,7 +20,7 @@ class ReachableBounds(Family):
             yield sale.amount <= room.down * sale.switch
             if self.model.stock_indicators and purchase is not UNUSED and len(closing.coefficients) == 1:
                 (stock,) = closing.coefficients
-                yield closing <= room.after.high * variable("v" + stock[1:])
+                yield closing <= room.after.high * variable(partner(self.meanings[stock]).name)
 
 
 class Complementarity(Family):

@@ -3,12 +3,12 @@
 Amounts are whole numbers of the chain's unit. Lower bounds on flows are left out, which only relaxes the model.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from polywh.exact import Rational, magnitude
 from polywh.model.instance import Instance
 from polywh.model.models import Model
-from polywh.rows.folded import Values, value_at
 from polywh.rows.linear import Linear, variable
 from polywh.theory.chain import Chain, Step
 
@@ -58,22 +58,6 @@ class Stage(NamedTuple):
         """With the stock negated, so that sales raise it."""
         return Stage(self.room.mirrored(), self.sale, self.purchase, -self.opening, -self.closing)
 
-    def lanes_at(self, point: Values) -> tuple[float, ...]:
-        """The purchase, its indicator, the sale and its indicator."""
-        return tuple(float(value_at(each, point)) for each in (*self.purchase, *self.sale))
-
-    def is_met_by(self, point: Values) -> bool:
-        """Whether the point does here what a plan can do, up to rounding. No run of such stages gives a cut."""
-        room, (bought, buying, sold, selling) = self.room, self.lanes_at(point)
-        noise, opening = 1e-12 * (1 + room.up + room.down), value_at(self.opening, point)
-        lanes = (bought, buying, room.up), (sold, selling, room.down)
-        return (
-            all(0 <= on <= 1 and -noise <= amount <= (on > 1 - 1e-12) * most + noise for amount, on, most in lanes)
-            and min(bought, sold) <= noise
-            and room.before.low - noise <= opening <= room.before.high + noise
-            and room.after.low - noise <= opening + bought - sold <= room.after.high + noise
-        )
-
 
 UNUSED = Lane(Linear(), Linear())
 
@@ -95,6 +79,7 @@ def _rooms(chain: Chain, groups: list[list[Step]]) -> list[Room]:
     ]
 
 
+@lru_cache(64)
 def stages_of(instance: Instance, model: Model, split: bool = False) -> list[Stage]:
     """Whole periods under complementarity with one vendor, unless `split`. Empty if no stock can be reached."""
     chain = Chain(instance, model)

@@ -6,174 +6,148 @@ comes from an earlier bound on the stock, and another at a level that leads to a
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
-from itertools import product
-from typing import Any, ClassVar
+from functools import lru_cache
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from polywh.exact import INT64_SAFE
+from polywh.families.catalogue.candidates import Candidates, Sparse
 from polywh.families.catalogue.family import Family, Member
-from polywh.families.catalogue.stages import Room, Span, Stage, stages_of
+from polywh.families.catalogue.layout import Layout, layout_of
+from polywh.families.catalogue.stages import Room
 from polywh.families.catalogue.stairs import ENDLESS, Stair, stair_row
-from polywh.rows.folded import Values, value_at
+from polywh.rows.folded import Values
+from polywh.rows.linear import Inequality
 from polywh.runtime.jit import compiled
-from polywh.runtime.limits import checkpoint
 
-LEVELS = 14
-"""Earlier levels, and later ones, from which a stage's staircases start."""
-BEAM = 1_500
-"""Staircases that the search carries from one stage to the next."""
-MAX_STEPS = 16
-"""A period that fits more often into the range of the stock is not tried."""
-_NOISE = 1e-10
-_UNLIKELY = 0.05
-_MIXER = np.array([1, 2**0.5 * 1e3, 3**0.5 * 1e-3, 5**0.5 * 1e-2, 7**0.5 * 1e-1])
+
+class Effort(NamedTuple):
+    levels: int  # earlier ones, and later ones, from which a stage's staircases start
+    beam: int  # staircases that are carried from one stage to the next
+    every_move: bool  # also those that the point does not make
+
+
+EFFORTS = Effort(3, 60, False), Effort(6, 300, False), Effort(14, 1_500, True)
+MAX_DENOMINATOR = 2**24
+"""Slopes that need a larger one are rounded, and the row is made valid for the rounded slopes."""
 
 
 def moves(room: Room) -> list[int]:
     return sorted({0, room.up, -room.down}, key=abs)
 
 
-def _likely_levels(spans: Sequence[Span], rooms: Sequence[Room], lanes: Sequence[Sequence[float]]) -> list[list[int]]:
-    """For each span, its ends and the levels that full moves lead to from earlier ones: those that suit the point."""
-    chances, found = dict.fromkeys(spans[0], 1.0), [sorted({*spans[0]})]
-    for span, room, (_, buying, _, selling) in zip(spans[1:], rooms, lanes):
-        odds = {room.up: buying, -room.down: selling, 0: 1 - max(buying, selling)}
-        later: dict[int, float] = {}
-        for (level, chance), (move, share) in product(chances.items(), odds.items()):
-            if span.low - room.down <= level + move <= span.high + room.up:
-                later[level + move] = max(later.get(level + move, 0), chance * min(max(share, _UNLIKELY), 0.99))
-        later |= dict.fromkeys(span, 1.0)
-        chances = dict(sorted(later.items(), key=lambda entry: -entry[1])[:LEVELS])
-        found.append(sorted(chances))
-    return found
-
-
-def _distinct(stairs: Any) -> Any:
-    """The position of the first of each staircase."""
-    return np.unique(stairs @ _MIXER, return_index=True)[1]
-
-
-def shifted(stairs: Any, steps: Any) -> Any:
-    moved = stairs.copy()
-    moved[:, 0] += steps
-    endless = moved[:, 3] == ENDLESS
-    moved[endless, 0] %= moved[endless, 2]
-    return moved
-
-
-@lru_cache(maxsize=1_024)
-def seeds(corners: tuple[int, ...], earlier: tuple[int, ...], later: tuple[int, ...], periods: tuple[int, ...]) -> Any:
-    """Staircases with a corner at an earlier level and one at a later level."""
-    one, other = (grid.ravel() for grid in np.meshgrid(np.array(earlier, float), np.array(later, float)))
-    low, gap, blocks = np.minimum(one, other), abs(one - other), [np.empty((5, 0))]
-
-    def add(*columns: Any) -> None:
-        blocks.append(np.array(np.broadcast_arrays(*columns), float))
-
-    for count, rising in product(corners, (0, 1)):
-        if count == 2:
-            add(low, gap, 2 * gap, count, rising)
-        for period in periods if count != 2 else ():
-            width = gap % period
-            if count == ENDLESS:
-                add((low + rising * width) % period, period - width if rising else width, period, count, 0)
-            for back in range(count):  # the lower level is this corner
-                first_width = period - width if back % 2 else width
-                add(low - back // 2 * period - back % 2 * first_width, first_width, period, count, rising)
-    stairs = np.concatenate(blocks, axis=1).T
-    stairs = stairs[(stairs[:, 1] > 0) & (stairs[:, 1] < stairs[:, 2])]
-    return stairs[_distinct(stairs)]
-
-
-def _fit(stairs: Any, stages: Sequence[Stage]) -> Any:
-    """Whether each staircase has few enough corners within the stock after these stages."""
-    widest = max((stage.room.after.high - stage.room.after.low for stage in stages), default=0)
-    return (stairs[:, 3] != ENDLESS) | (stairs[:, 2] * MAX_STEPS >= widest)
-
-
 def exact_stair(stair: Any) -> Stair:
     return Stair(*map(int, stair))
 
 
-def _traced(trail: Sequence[tuple[Any, Any, Any]]) -> list[Stair]:
-    """The path that ends with the only entry of the last stage."""
-    place, stairs = 0, [exact_stair(trail[-1][1][0])]
-    for olds, _, places in reversed(trail):
-        stairs.append(exact_stair(olds[place]))
-        if (place := places[place]) < 0:
-            break
-    return stairs[::-1]
+def _most_seeds(pairs: int, corners: Sequence[int], periods: int) -> int:
+    return 2 * pairs * sum(1 if count == 2 else periods * max(count, 1) for count in corners) + 1
+
+
+def seeds(corners: Sequence[int], earlier: Any, later: Any, periods: Any) -> Any:
+    """The staircases with a corner at an earlier level and one at a later level."""
+    from polywh.families.catalogue import stair_kernel
+
+    most = _most_seeds(len(earlier) * len(later), corners, len(periods))
+    sources = np.array(earlier, float), np.array(later, float), np.array(corners), np.array(periods, float)
+    stairs = np.empty((most, 5))
+    return stairs[: compiled(stair_kernel.seeds)(*sources, stairs, np.empty(4 * most, np.int64))]
+
+
+def _likely_levels(rooms: Any, terms: Any, most: int) -> list[Any]:
+    from polywh.families.catalogue.stair_kernel import likely_levels
+
+    return [compiled(likely_levels)(rooms, terms, most, direction)[:, :most].copy() for direction in (1, -1)]
+
+
+@lru_cache(32)
+def _periods(layout: Layout, reach: int) -> Any:
+    """For each stage, the capacities near it, padded with 0."""
+    sizes = layout.rooms[:, 4:].tolist()
+    near = [sorted({size for each in sizes[k : k + reach] for size in each if size}) for k in range(len(sizes))]
+    width = max(map(len, near), default=0)
+    return np.array([each + [0.0] * (width - len(each)) for each in near], float).reshape(len(near), width)
+
+
+def _certified(layout: Layout, first: int, path: Any, weights: Any, tilt: float) -> Inequality:
+    """In int64 where that cannot overflow, and else by the same code in Python's integers."""
+    from polywh.families.catalogue.stair_kernel import WORK, certify, whole_multiple
+
+    slopes, constants, run = weights[:, (0, 1, 3)].ravel(), path[:-1, 5], slice(first, first + len(path) - 1)
+    scale = compiled(whole_multiple)(np.concatenate((slopes, constants)), MAX_DENOMINATOR)
+    guess = np.zeros((2, len(path), 6))
+    guess[0, :, :5], guess[0, :-1, 5], guess[1, :, :5] = path[:, :5], constants * scale, weights * scale
+    # A stage adds a few terms of the size scale·slope·level.
+    largest = max(layout.largest, abs(path[:-1]).max(), 1) * scale * max(abs(slopes).max(), 1)
+    if 64 * len(path) * largest < INT64_SAFE:
+        kernel, rooms, whole = (
+            compiled(certify),
+            layout.whole_rooms[run].astype(np.int64),
+            guess.round().astype(np.int64),
+        )
+    else:
+        kernel, rooms, whole = certify, layout.whole_rooms[run], np.frompyfunc(int, 1, 1)(guess.round())
+    rhs = kernel(rooms, *whole, scale, scale * int(tilt), np.empty(WORK, whole.dtype))
+    return layout.terms.row(enumerate(whole[1, :, :5].ravel().tolist(), 5 * first), int(rhs))
 
 
 class _Staircases(Family):
     corners: ClassVar[tuple[int, ...]]
+    efforts = len(EFFORTS)
 
-    @cached_property
-    def _stages(self) -> list[Stage]:
-        return stages_of(self.instance, self.model)
+    @property
+    def _layout(self) -> Layout:
+        return layout_of(self.instance, self.model)
 
-    @cached_property
-    def _periods(self) -> list[tuple[int, ...]]:
-        """For each stage, the capacities near it."""
-        reach, found = 2 if self.model.complementary else 4, []
-        for k, stage in enumerate(self._stages):
-            near = {size for each in self._stages[k : k + reach] for size in (each.room.up, each.room.down)}
-            widest = max(high - low for low, high in (stage.room.before, stage.room.after))
-            found.append(tuple(sorted(size for size in near if size and size * MAX_STEPS >= widest)))
-        return found
-
-    def _starts(self, lanes: Sequence[Sequence[float]]) -> Iterator[Any]:
-        """For each stage, the staircases with which a run may start there."""
-        rooms = [stage.room for stage in self._stages]
-        spans = [rooms[0].before, *(room.after for room in rooms)]
-        earlier = _likely_levels(spans, rooms, lanes)
-        mirrored = _likely_levels([span.mirrored() for span in spans[::-1]], rooms[::-1], lanes[::-1])
-        for room, used, periods, before, after in zip(rooms, lanes, self._periods, earlier, mirrored[::-1]):
-            is_idle = not any(used) and room.before == room.after  # a run may as well start one stage later
-            yield seeds(self.corners, () if is_idle else tuple(before), tuple(-level for level in after), periods)
+    @property
+    def _periods(self) -> Any:
+        return _periods(self._layout, 2 if self.model.complementary else 4)
 
     def members(self) -> Iterator[Member]:
-        stages = self._stages
-        for first, fresh in enumerate(self._starts([(0.5,) * 4] * len(stages)) if stages else ()):
-            for seed in fresh:
+        from polywh.families.catalogue.stair_kernel import MAX_STEPS
+
+        stages, halves = self._layout.stages, np.full(5 * len(self._periods) + 5, 0.5)
+        sides = _likely_levels(self._layout.rooms, halves, EFFORTS[-1].levels) if stages else []
+        for first, (periods, earlier, later) in enumerate(zip(self._periods, *sides)):
+            widest = max(high - low for low, high in stages[first].room[:2])
+            for seed in seeds(self.corners, earlier, later, periods[periods * MAX_STEPS >= widest]):
                 paths = [[exact_stair(seed)]]
                 for end, stage in enumerate(stages[first:], first + 1):
                     steps = moves(stage.room)
                     paths = [[*path, path[-1]._replace(start=path[-1].start + m)] for path in paths for m in steps]
                     yield from (stair_row(stages[first:end], path) for path in paths)
 
+    def _search(self, vector: Any, effort: Effort) -> tuple[Any, Any, Sparse] | None:
+        """The rows and paths of the kernel, and the weights."""
+        from polywh.families.catalogue.stair_kernel import search
+
+        rooms, (terms, wanted) = self._layout.rooms, self._layout.read(vector)
+        if not wanted.any():
+            return None
+        sources = *_likely_levels(rooms, terms, effort.levels), np.array(self.corners), self._periods
+        size = _most_seeds(effort.levels**2, self.corners, self._periods.shape[1])
+        rows, paths, weights = compiled(search)(rooms, terms, wanted, sources, size, effort.beam, effort.every_move)
+        firsts, ends = 5 * rows[:, :2].T.astype(np.int64)
+        return rows, paths, Sparse.of_runs(firsts, ends, weights.ravel())
+
     def violated(self, point: Values) -> Iterator[Member]:
         """For each stage, the most violated row found whose run ends there."""
-        from polywh.families.catalogue.stair_kernel import advance
+        if found := self._search(self.space.vector(point), EFFORTS[-1]):
+            rows, paths, _ = found
+            for first, path in zip(map(int, rows[:, 0]), np.split(paths[:, :5], rows[:, 1].astype(int))):
+                yield stair_row(self._layout.stages[first : first + len(path) - 1], list(map(exact_stair, path)))
 
-        stages = self._stages
-        lanes = [stage.lanes_at(point) for stage in stages]
-        alive, sums = np.empty((0, 5)), np.empty(0)
-        trail: list[tuple[Any, Any, Any]] = []  # by stage: the staircases before and after, and the place one earlier
-        for k, fresh in enumerate(self._starts(lanes) if stages else ()):
-            checkpoint()
-            room, steps = stages[k].room, moves(stages[k].room)
-            olds = np.concatenate([alive, fresh])
-            places = np.repeat(np.arange(len(olds)), len(steps))
-            olds, carried = olds[places], places < len(alive)
-            news = shifted(olds, np.tile(np.array(steps, float), len(olds) // len(steps)))
-            limits = np.array([*room.before, *room.after, room.up, room.down], float)
-            stocks = np.array([value_at(stages[k].opening, point), value_at(stages[k].closing, point)], float)
-            reached, change, least, most = compiled(advance)(olds, news, limits, np.array(lanes[k]), stocks)
-            reached[carried] = sums[places[carried]]
-            reached += change
-            noise, beyond, places = _NOISE * (1 + abs(limits).max()), reached - most, np.where(carried, places, -1)
-            if len(beyond) and beyond.max() > noise:
-                best = [beyond.argmax()]
-                stairs = _traced([*trail, (olds[best], news[best], places[best])])
-                yield stair_row(stages[k + 2 - len(stairs) : k + 1], stairs)
-            # A path goes on while it knows more than a fresh start would, and has not yet given a row.
-            useful = np.flatnonzero((reached > least + noise) & (beyond <= noise) & _fit(news, stages[k + 1 : k + 2]))
-            useful = useful[np.argsort(-beyond[useful], kind="stable")]
-            kept = useful[np.sort(_distinct(news[useful]))[:BEAM]]
-            alive, sums = news[kept], reached[kept]
-            trail.append((olds[kept], alive, places[kept]))
+    def candidates(self, vector: Any, effort: int = 0) -> Candidates | None:
+        if not (found := self._search(vector, EFFORTS[effort])):
+            return None
+        rows, paths, weights = found
+
+        def exact(i: int) -> Inequality:
+            guess = weights.values[weights.part(i)].reshape(-1, 5)
+            return _certified(self._layout, int(rows[i, 0]), paths[: int(rows[i, 1])][-len(guess) :], guess, rows[i, 3])
+
+        return Candidates(self._layout.terms, weights, rows[:, 2], exact)
 
 
 class Ramps(_Staircases):

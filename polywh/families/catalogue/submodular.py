@@ -8,20 +8,23 @@ f(A ∖ B) ≤ f(A) + Σ_{k∈B} π_k, where π_k = f(A ∖ k) − f(A). A stage
 where out_k stands for "stage k is left out". The stock before the run may be in A too. Sales are the mirror image.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from polywh.families.catalogue.candidates import Candidates, Sparse, Terms
 from polywh.families.catalogue.family import Family, Member
+from polywh.families.catalogue.layout import layout_of
 from polywh.families.catalogue.stages import UNUSED, Room, Stage, stages_of
-from polywh.rows.folded import FoldedRow, Values, value_at
-from polywh.rows.linear import Linear
+from polywh.families.catalogue.subset_kernel import search
+from polywh.rows.folded import FoldedRow, Values
+from polywh.rows.linear import Inequality, Linear
+from polywh.runtime.jit import compiled
 
 MAX_RUN = 9
 """Stages in a run. Every subset of a run is tried."""
-_NOISE = 1e-10
 
 
 def path_ranks(rooms: Sequence[Room]) -> Any:
@@ -46,29 +49,15 @@ def node_ranks(rooms: Sequence[Room]) -> Any:
     return np.minimum(entering, leaving)
 
 
-class _Table(NamedTuple):
-    """The subsets that have a run's first stage, with floats for the search."""
-
-    ranks: Any
-    subsets: Any
-    limit: Any
-    inside: Any  # 0 or 1, by subset and bit
-    gains: Any  # the positive π
-    losses: Any  # the negative π
-
-
 @lru_cache(maxsize=2_048)
-def _table(ranks_of: Callable[[Sequence[Room]], Any], rooms: tuple[Room, ...]) -> _Table:
-    ranks = ranks_of(rooms)
-    subsets, bits = np.flatnonzero(np.arange(len(ranks)) & 2), 1 << np.arange(len(rooms) + 1)
-    floats = ranks.astype(float)
-    change = floats[subsets[:, None] & ~bits] - floats[subsets, None]
-    return _Table(ranks, subsets, floats[subsets], subsets[:, None] & bits > 0, change.clip(0), change.clip(None, 0))
+def _ranks(on_path: bool, rooms: tuple[Room, ...]) -> Any:
+    return path_ranks(rooms) if on_path else node_ranks(rooms)
 
 
 class _Term(NamedTuple):
     """A stage's part. `most` and `least` bound out_k, for positive and for negative π."""
 
+    stock: Linear  # before the stage, above its least
     net: Linear
     bought: Linear
     most: Linear
@@ -77,7 +66,7 @@ class _Term(NamedTuple):
 
 class _Submodular(Family):
     split = True
-    ranks = staticmethod(path_ranks)
+    on_path = True
 
     def applies(self) -> bool:
         return self.model.flow_indicators
@@ -87,59 +76,83 @@ class _Submodular(Family):
         out = stage.sale.switch if stage.purchase is UNUSED else 1 - stage.purchase.switch
         return out, out
 
-    def ends(self, stages: Sequence[Stage], first: int) -> list[int]:
-        return [min(first + MAX_RUN, len(stages))]
+    @cached_property
+    def _stages(self) -> list[Stage]:
+        """Those for purchases, and then their mirror images. No run has stages of both kinds."""
+        stages = stages_of(self.instance, self.model, self.split) if self.applies() else []
+        return [*stages, *(stage.mirrored() for stage in stages)]
 
     @cached_property
-    def _directions(self) -> list[tuple[list[Stage], list[_Term]]]:
-        stages = stages_of(self.instance, self.model, self.split) if self.applies() else []
-        return [(each, list(map(self._term, each))) for each in (stages, [stage.mirrored() for stage in stages])]
+    def _parts(self) -> list[_Term]:
+        return [
+            _Term(
+                s.opening - s.room.before.low, s.purchase.amount - s.sale.amount, s.purchase.amount, *self.left_out(s)
+            )
+            for s in self._stages
+        ]
 
-    def _term(self, stage: Stage) -> _Term:
-        return _Term(stage.purchase.amount - stage.sale.amount, stage.purchase.amount, *self.left_out(stage))
+    @cached_property
+    def _arrays(self) -> tuple[Any, Terms]:
+        rooms = [(*s.room.before, *s.room.after, s.room.up, s.room.down) for s in self._stages]
+        return np.array(rooms, float), Terms([each for part in self._parts for each in part], self.space)
 
-    def _runs(self, stages: Sequence[Stage], wanted: Sequence[bool]) -> Iterator[tuple[slice, _Table]]:
-        """Those with a wanted stage."""
-        for first in range(len(stages)):
-            for end in self.ends(stages, first):
-                if any(wanted[first:end]):
-                    yield slice(first, end), _table(self.ranks, tuple(stage.room for stage in stages[first:end]))
+    def _changes(self, first: int, end: int, subset: int) -> tuple[int, dict[int, int]]:
+        """f of a set, and the π of each stage in it."""
+        ranks = _ranks(self.on_path, tuple(stage.room for stage in self._stages[first:end]))
+        bits = {k: 2 << k - first for k in range(first, end)}
+        return ranks[subset], {k: ranks[subset ^ bit] - ranks[subset] for k, bit in bits.items() if subset & bit}
 
-    def _row(self, first: Stage, terms: Sequence[_Term], table: _Table, subset: int) -> FoldedRow:
-        maxima = []
-        for k, term in enumerate(terms, 1):
-            if subset >> k & 1:
-                change = table.ranks[subset ^ 1 << k] - table.ranks[subset]
-                maxima.append((term.net, term.bought - change * (term.most if change > 0 else term.least)))
-        stock = first.opening - first.room.before.low if subset & 1 else Linear()
-        return FoldedRow(stock - table.ranks[subset], tuple(maxima))
+    def _row(self, first: int, end: int, subset: int) -> FoldedRow:
+        rank, changes = self._changes(first, end, subset)
+        parts = ((self._parts[k], change) for k, change in changes.items())
+        maxima = tuple((p.net, p.bought - change * (p.most if change > 0 else p.least)) for p, change in parts)
+        return FoldedRow(self._parts[first].stock * (subset & 1) - rank, maxima)
 
     def members(self) -> Iterator[Member]:
-        for stages, terms in self._directions:
-            for run, table in self._runs(stages, [True] * len(stages)):
-                yield from (self._row(stages[run.start], terms[run], table, int(each)) for each in table.subsets)
+        half = len(self._stages) // 2
+        for first in range(2 * half):
+            last = min(first + MAX_RUN, half if first < half else 2 * half)
+            for end in [last] if self.on_path else [k + 1 for k in range(first, last) if self._stages[k].room.up]:
+                yield from (self._row(first, end, subset) for subset in range(2 << end - first) if subset & 2)
+
+    def _search(self, vector: Any) -> tuple[Any, Any]:
+        """The kernel's results for purchases and for sales, in one."""
+        found = [(np.empty((0, 4)), np.empty((0, 5)))]
+        if self._stages and (wanted := layout_of(self.instance, self.model, self.split).read(vector)[1]).any():
+            rooms, terms = self._arrays[0], self._arrays[1].at(vector)
+            for k in (0, len(wanted)):
+                found.append(
+                    compiled(search)(rooms[k : k + len(wanted)], terms[5 * k :], wanted, MAX_RUN, self.on_path)
+                )
+                found[-1][0][:, :2] += k
+        rows, weights = map(np.concatenate, zip(*found))
+        return rows, weights
 
     def violated(self, point: Values) -> Iterator[Member]:
-        for stages, terms in self._directions:
-            values = np.array([[float(value_at(part, point)) for part in term] for term in terms])
-            for run, table in self._runs(stages, [not stage.is_met_by(point) for stage in stages]):
-                first, (net, bought, most, least) = stages[run.start], values[run].T
-                without = bought - table.gains[:, 1:] * most - table.losses[:, 1:] * least
-                stock = float(value_at(first.opening, point)) - first.room.before.low
-                sides = (np.maximum(net, without) * table.inside[:, 1:]).sum(axis=1) + stock * table.inside[:, 0]
-                best = int((sides - table.limit).argmax())
-                if sides[best] - table.limit[best] > _NOISE * (1 + first.room.after.high - first.room.after.low):
-                    yield self._row(first, terms[run], table, int(table.subsets[best]))
+        return (self._row(*map(int, row[:3])) for row in self._search(self.space.vector(point))[0])
+
+    def candidates(self, vector: Any, effort: int = 0) -> Candidates | None:
+        rows, guess = self._search(vector)
+        firsts, ends = 5 * rows[:, :2].T.astype(np.int64)
+        found = Sparse.of_runs(firsts, (ends - firsts).cumsum(), guess.ravel())
+
+        def exact(i: int) -> Inequality:
+            first, end, subset = map(int, rows[i, :3])
+            rank, changes = self._changes(first, end, subset)
+            weights = {5 * first: subset & 1}
+            for k, change in changes.items():
+                is_net, out = found.values[found.starts[i] + 5 * (k - first) + 1], 5 * k + (3 if change > 0 else 4)
+                weights |= {5 * k + 1: 1} if is_net else {5 * k + 2: 1, out: -change}
+            return self._arrays[1].row(weights.items(), rank)
+
+        return Candidates(self._arrays[1], found, rows[:, 3], exact) if len(rows) else None
 
 
 class FlowCovers(_Submodular):
     """The generalised flow covers of Van Roy and Wolsey, on a run of split periods taken as one node."""
 
     name = "flow-cover"
-    ranks = staticmethod(node_ranks)
-
-    def ends(self, stages: Sequence[Stage], first: int) -> list[int]:
-        return [k + 1 for k in range(first, min(first + MAX_RUN, len(stages))) if stages[k].room.up]
+    on_path = False
 
 
 class PathCovers(_Submodular):
