@@ -3,9 +3,11 @@
 from argparse import Namespace
 
 from polywh.cli import own_models
+from polywh.cli.families import families_in, running
 from polywh.cli.inputs import instance_of, model_of, names_in, protect_inputs, subject_of
 from polywh.cli.output import Answer, note, wrote
 from polywh.errors import InputError, located
+from polywh.families.confirming import InvalidFamilyError
 from polywh.formats import exchange
 from polywh.formats.exchange import POLYHEDRON_ENDINGS, is_own_file, write_polyhedron
 from polywh.formats.files import ending
@@ -13,9 +15,16 @@ from polywh.formats.instances import write_instance
 
 
 def export(arguments: Namespace) -> Answer:
-    protect_inputs(arguments.output, arguments.instance, arguments.prices)
+    protect_inputs(arguments.output, arguments.instance, arguments.prices, *arguments.families)
     instance, model = subject_of(arguments), model_of(arguments)
-    cautions = exchange.export(instance, model, arguments.output, arguments.extended, arguments.relaxation)
+    options = arguments.extended, arguments.relaxation, families_in(arguments.families)
+    try:
+        with running(arguments.families):
+            cautions = exchange.export(instance, model, arguments.output, *options)
+    except InvalidFamilyError as error:
+        note(f"polywh: {error}")
+        failure = {"error": str(error)}
+        return Answer(lambda: failure, str, 1)
     for caution in cautions:
         note(f"{arguments.output}: {caution}")
     answer = wrote(arguments.output)

@@ -1,6 +1,7 @@
 """The options of export and convert."""
 
 from polywh.cli.arguments.common import OR_MODEL, OR_POLYHEDRON, Command, add_integrality, add_model
+from polywh.cli.arguments.cuts import add_families
 from polywh.cli.arguments.prices import add_prices
 
 
@@ -21,6 +22,7 @@ def add_commands(command: Command) -> None:
         metavar="FILE",
         help=".lp or .mps for the problem; .ine, .ext, .ieq or .poi for its polytope; .toml for a model file",
     )
+    add_families(export)
     add_prices(export)
 
     convert = command(
