@@ -22,6 +22,8 @@ from polywh.claims.proving import prove
 from polywh.claims.search import falsify
 from polywh.claims.verification import verify
 from polywh.cutting.loop import cuts
+from polywh.cutting.separator import separator
+from polywh.cutting.solvers import add_to_highs, add_to_scip
 from polywh.discovery.symbolic import symbolic_facets
 from polywh.errors import EngineError, InputError, PolywhError, SizeLimitError, TimeLimitError, UndecidedError
 from polywh.examining.examination import examine, examine_family
@@ -94,6 +96,8 @@ __all__ = [
     "TimeLimitError",
     "UndecidedError",
     "Violation",
+    "add_to_highs",
+    "add_to_scip",
     "all_of",
     "among",
     "any_of",
@@ -155,6 +159,7 @@ __all__ = [
     "save_figure",
     "sell_buy_cycles",
     "separate",
+    "separator",
     "solve",
     "split_periods",
     "statement",
