@@ -52,12 +52,12 @@ class PeriodRows:
 
     def violations(self, steps: Iterable[Step]) -> Iterator[tuple[Step, Inequality]]:
         """For each row that some of the steps violate, one of these."""
-        ordered = sorted(steps)
+        listed = list(steps)
         for half in (half for row in self.rows for half in row.halves()):
             weights = [0, *half.coefficients.values()]
             columns = [self.names.index(name) for name in half.coefficients]
             # Steps that agree on the row's variables are judged once. The first column is doubled to get a tuple.
-            for values, step in dict(zip(map(itemgetter(columns[0], *columns), ordered), ordered)).items():
+            for values, step in dict(zip(map(itemgetter(columns[0], *columns), listed), listed)).items():
                 if sum(map(mul, weights, values)) > half.rhs:
                     yield step, half
                     break

@@ -10,6 +10,7 @@ are exactly the vertices of the hull. The relaxation's own vertices lie on faces
 """
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 from typing import Any, NamedTuple
@@ -116,14 +117,17 @@ def _tied_on_the_right(links: Sequence[tuple[_Amount, _Amount]], most: int | Non
 _State = tuple[Rational, bool]
 """A level, and whether it is tied to a bound at it or on its left."""
 
+_Way = tuple[Rational, Vector, _State]
+"""A flow, the values of its indicator and of the level's, and the next state."""
 
-def _ways(state: _State, move: _Amount, level: _Amount, right: list[Rational]) -> list[tuple[Rational, Vector, _State]]:
-    """The moves of one link, each with the values of the link's indicators and the next state.
+
+def _ways(state: _State, move: _Amount, level: _Amount, gain: Rational, right: list[Rational]) -> list[_Way]:
+    """The ways along one link.
 
     A move strictly inside its range starts a new run of levels, so the old run must be tied by then.
     """
     before, tied = state
-    ways = []
+    ways: list[_Way] = []
     for span in move.ranges:
         first, last = bisect_left(right, before + span.low), bisect_right(right, before + span.high)
         targets = dict.fromkeys(right[first:last] if tied else (), False)
@@ -134,8 +138,21 @@ def _ways(state: _State, move: _Amount, level: _Amount, right: list[Rational]) -
             for room in level.ranges:
                 if room.low <= after <= room.high:
                     switches = span.indicator(after - before), room.indicator(after)
-                    ways.append((after - before, switches, (after, stays_tied or after in (room.low, room.high))))
+                    head = after, stays_tied or after in (room.low, room.high)
+                    ways.append((ratio(after - before, gain), switches, head))
     return ways
+
+
+_Partial = tuple[_State, Vector, Vector, _State]
+"""A way through the first links of a period: its first state, its flows, its indicators and its last state."""
+
+
+def _thinned(partial: list[_Partial], most: int) -> list[_Partial]:
+    """At most so many ways to each state, evenly spread."""
+    into = defaultdict(list)
+    for way in partial:
+        into[way[-1]].append(way)
+    return [way for ways in into.values() for way in ways[:: -(-len(ways) // most)]]
 
 
 def _layer(
@@ -144,22 +161,25 @@ def _layer(
     right: Sequence[list[Rational]],
     tails: Sequence[_State],
     done: int,
+    most: int | None,
 ) -> list[Edge]:
     """The ways through one period from some states. `done` counts the edges of earlier periods."""
-    partial: list[tuple[_State, Vector, Vector, _State]] = [(tail, (), (), tail) for tail in tails]
+    partial: list[_Partial] = [(tail, (), (), tail) for tail in tails]
     for (move, level), levels, gain in zip(links, right, period.gains.values()):
         onward, size = {}, done
         for *_, state in partial:
             if state not in onward:
                 checkpoint()
-                onward[state] = [(ratio(by, gain), *rest) for by, *rest in _ways(state, move, level, levels)]
+                onward[state] = _ways(state, move, level, gain, levels)
                 require_size(size, MAX_EDGES, "the vertices take over {} steps", _ADVICE)
             size += len(onward[state])
+        require_size(size, MAX_EDGES, "the vertices take over {} steps", _ADVICE)
         partial = [
             (tail, (*flows, flow), switches + more, head)
             for tail, flows, switches, state in partial
             for flow, more, head in onward[state]
         ]
+        partial = _thinned(partial, most) if most else partial
     indicators = [amount.indicator for link in links for amount in link]
     order = [indicators.index(name) for name in period.binaries]
     edges = (Edge(a, (a[0], *flows, b[0], *[switches[j] for j in order]), b) for a, flows, switches, b in partial)
@@ -169,7 +189,7 @@ def _layer(
 def vertex_paths(problem: Formulation, relaxed: bool = False, most: int | None = None) -> Paths:
     """The vertices of the hull of a warehouse model's feasible points, or of its relaxation.
 
-    With `most`, only about so many levels are followed in a period, which gives some of the vertices.
+    With `most`, only about so many levels, and ways to each, are followed, which gives some of the vertices.
 
     >>> from polywh import Instance, formulation
     >>> paths = vertex_paths(formulation(Instance(T=2, s0=1, Us=3)))
@@ -183,7 +203,7 @@ def vertex_paths(problem: Formulation, relaxed: bool = False, most: int | None =
     states: list[Any] = [(periods[0].opening, True)]
     size = 0
     for period, own in zip(tracked(periods, "steps, forwards"), links):
-        edges = _layer(period, own, [next(right) for _ in own], states, size)
+        edges = _layer(period, own, [next(right) for _ in own], states, size, most)
         layers.append([edge for edge in edges if relaxed or not period.overlap(edge.step)])
         states, size = list(dict.fromkeys(edge.head for edge in layers[-1]))[:most], size + len(edges)
     # After the last period, only a bound of its own ties a level on the right.
