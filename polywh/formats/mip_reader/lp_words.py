@@ -29,7 +29,7 @@ _HEADING = re.compile(
     rf"\s*(?:{'|'.join(f'(?P<{key}>{words})' for key, words in _HEADINGS.items())})(?!\S)(?!\s*[<>=:]|\s+free\s*$)",
     re.I,
 )
-_STARTS_WITH_TERM = re.compile(r"\s*\S+\s+(?:[<>=]|[+-]\s)")
+_STARTS_WITH_TERM = re.compile(r"\s*\S+\s+(?:[<>=]|[+-]\s|free\b)")
 _SPACED_BY = re.compile(
     r"^\\ (?:LP format - for model browsing|SCIP STATISTICS|File written by HiGHS)|\A\\\* Problem: "
     r"|\A\\\* \S+ \*\\\n(?:Min|Max)imize\n\S+: ",

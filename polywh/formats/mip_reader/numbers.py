@@ -11,7 +11,7 @@ from polywh.exact import Rational, decimal_text, fraction, rational
 End = Rational | float
 """A bound or a right-hand side. The only floats are the two infinities."""
 
-UNSIGNED = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+UNSIGNED = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.I)
 _INFINITE_FROM = 10**20
 _ROUNDED_FROM, _NOISY_FROM, _FLOAT_DIGITS = 8, 15, 17

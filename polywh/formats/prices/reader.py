@@ -38,34 +38,13 @@ def _values(table: Table, lines: list[Line], column: int, decimal: str | None) -
     return readable[0]
 
 
-def _prices(
-    table: Table,
-    column: str | None,
-    where: Mapping[str, object],
-    skip_missing: bool,
-    decimal: str | None,
-    dates: str | None,
-    keep_order: bool,
-) -> Prices:
-    layout = Layout(table.lines)
-    layout.select(where)
-    price = layout.price_column(column)
-    layout.require_periods(price)
+def _missing(layout: Layout, price: int, skip: bool) -> list[Line]:
     missing = [line for line in layout.records if is_missing(line.cell(price))]
     if len(missing) == len(layout.records):
         raise InputError(f"{layout.names[price]!r} holds no prices")
-    if missing and not skip_missing:
+    if missing and not skip:
         raise InputError(f"{lines_text(missing)}: no price; fill in, or pass --skip-missing to leave such periods out")
-    skipped = {line.number for line in missing}
-    lines = [line for line in layout.records if line.number not in skipped]
-    values = dict(zip((line.number for line in lines), _values(table, lines, price, decimal)))
-    # A row without a price still shows whether times repeat, unless it has no time either.
-    layout.records = [line for line in layout.records if line.number in values or layout.has_time(line)]
-    as_they_stand = layout.records, ["the rows are taken in the file's order"]
-    records, remarks = as_they_stand if keep_order else in_time_order(layout, price, dates)
-    notes = [f"{len(lines):,} prices from {layout.names[price]!r}, lines {lines[0].number} to {lines[-1].number}"]
-    notes += [f"skipped {lines_text(missing)}: no price"] if missing else []
-    return Prices([values[line.number] for line in records if line.number in values], notes + layout.notes + remarks)
+    return missing
 
 
 def read_prices(
@@ -88,13 +67,26 @@ def read_prices(
             raise unknown(option, value, choices)
     column, where = None if column is None else str(column), where or {}
     with located(path):
-        if is_workbook(data := read_bytes(path)):
-            return _prices(sheet_table(data, sheet), column, where, skip_missing, decimal, dates, keep_order)
-        guess = None if encoding else legacy_encoding(data, [column or "", *map(str, (*where, *where.values()))])
-        doubt = f"the file is not UTF-8 and was read as {guess}; --encoding names another"
-        try:
+        data, names = read_bytes(path), [column or "", *map(str, (*where, *where.values()))]
+        guess = None if is_workbook(data) or encoding else legacy_encoding(data, names)
+    doubts = [f"read as {guess}, since it is not UTF-8 and there is no --encoding"] if guess else []
+    with located(": ".join([str(path), *doubts])):
+        if is_workbook(data):
+            table = sheet_table(data, sheet)
+        else:
             table = text_table(decoded(data, encoding or guess), delimiter, decimal)
-            prices = _prices(table, column, where, skip_missing, decimal, dates, keep_order)
-        except InputError as error:
-            raise InputError(f"{error} ({doubt})" if guess else str(error)) from None
-    return Prices(prices.values, prices.notes + [doubt] * bool(guess))
+        layout = Layout(table.lines)
+        layout.select(where)
+        price = layout.price_column(column)
+        layout.require_periods(price)
+        missing = _missing(layout, price, skip_missing)
+        lines = [line for line in layout.records if not is_missing(line.cell(price))]
+        values = dict(zip((line.number for line in lines), _values(table, lines, price, decimal)))
+        # A row without a price still shows whether times repeat, unless it has no time either.
+        layout.records = [line for line in layout.records if line.number in values or layout.has_time(line)]
+        as_they_stand = layout.records, ["the rows are taken in the file's order"]
+        records, remarks = as_they_stand if keep_order else in_time_order(layout, price, dates)
+    notes = [f"{len(lines):,} prices from {layout.names[price]!r}, lines {lines[0].number} to {lines[-1].number}"]
+    notes += [f"skipped {lines_text(missing)}: no price"] if missing else []
+    notes += [*layout.notes, *remarks, *doubts]
+    return Prices([values[line.number] for line in records if line.number in values], notes)
