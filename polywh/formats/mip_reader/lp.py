@@ -86,12 +86,13 @@ class _Parser:
         terms, constants = dict[str, Rational](), list[Rational]()
         while self.next.kind == "sign" or not (terms or constants or self.next.kind in ("relation", "end")):
             weight, has_number = self.sign(), self.next.kind == "number"
-            value = weight * number(self.take()) if has_number else weight
+            size = number(self.take()) if has_number else 1
+            value = size if weight > 0 else -size
             if has_number and (self.next.kind != "name" or self.at_label):
                 constants.append(value)
             else:
                 self.draft.column(name := self.expect("name", "a variable"))
-                terms[name] = terms.get(name, 0) + value
+                terms[name] = terms[name] + value if name in terms else value
         return terms, constants
 
     def objective(self) -> None:
