@@ -1,5 +1,6 @@
 """The lower bounds in pyproject.toml are true."""
 
+import json
 import os
 import shlex
 import shutil
@@ -46,6 +47,9 @@ def test_the_oldest_versions_that_are_allowed_work(folder):
     for row in (["price"], [3], [5]):
         book.active.append(row)
     book.save("prices.xlsx")
-    for command in [["pip", "install", "-q", source, *OLDEST], *(["polywh", *shlex.split(each)] for each in COMMANDS)]:
-        run = subprocess.run([programs / command[0], *command[1:]], env=environment, capture_output=True, text=True)
+    subprocess.run([programs / "pip", "install", "-q", source, *OLDEST], env=environment, check=True)
+    for command in COMMANDS:
+        arguments = [programs / "polywh", *shlex.split(command), "--json"]
+        run = subprocess.run(arguments, env=environment, capture_output=True, text=True)
         assert run.returncode == 0, (command, run.stdout[-3000:], run.stderr[-3000:])
+        assert json.loads(run.stdout)  # no library prints into it
