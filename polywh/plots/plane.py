@@ -13,18 +13,23 @@ from polywh.model.models import Model
 from polywh.model.period_model import PeriodModel
 from polywh.model.reading import warehouse_symbols
 from polywh.plots.lettering import equals, polytope_name
+from polywh.proofs.indices import numeric_constants
 from polywh.proofs.inequalities import prove_row
-from polywh.proofs.terms import Formula, comparisons_in, named
+from polywh.proofs.settings import DECLARED, indexed
+from polywh.proofs.terms import TRUE, Formula, all_of, comparisons_in, named
 from polywh.rows.parsing import parse_expression, parse_sentence
-from polywh.rows.printing import latex_name
+from polywh.rows.printing import latex_name, written
 from polywh.rows.resolving import Vocabulary, resolved, resolved_expression
 from polywh.rows.tree import Name, Number, Range, Tree, walk
 
 UPPER, LOWER = ("Us", "Ux", "Uy"), ("Ls", "Lx", "Ly")
+AXES = ("across", "upward")
 VALID, NOT_VALID, NO_PLAN, NOT_ALLOWED = "valid", "not valid", "no feasible plan", "data not allowed"
 
 Slot = tuple[str, int]
 """A name in the data and a period; that of a constant is 0."""
+Unknowns = Sequence[tuple[str, str, Rational | str]]
+"""Each of the prover's parameters: as a row names it, as a formula does, and its number or its axis."""
 
 
 class Plane(ABC):
@@ -41,10 +46,10 @@ class Plane(ABC):
         self.axes = [self._read(name) for name in names]
         first, second = map(self._slots, self.axes)
         if set(first) & set(second):
-            raise InputError(f"{names[0]} and {names[1]} set the same bound; choose two that are independent")
+            raise InputError(f"{names[0]} and {names[1]} set the same bound or datum; choose two that are independent")
         self.own_values = [{numbers[slot] for slot in slots} for slots in (first, second)]
-        self.table: dict[Slot, Rational | str] = dict(numbers)  # a number, or the name of an axis
-        self.table |= dict.fromkeys(first, names[0]) | dict.fromkeys(second, names[1])
+        self.table: dict[Slot, Rational | str] = dict(numbers)  # a number, or one of the AXES
+        self.table |= dict.fromkeys(first, AXES[0]) | dict.fromkeys(second, AXES[1])
 
     def _read(self, text: str) -> Name:
         series = list(dict.fromkeys(key for key, t in self.numbers if t))
@@ -56,7 +61,7 @@ class Plane(ABC):
         if not (isinstance(name, Name) and name.text in known and isinstance(name.index, Number | None)):
             raise unknown("parameter", text, [*known, *(f"{key}{self.T}" for key in series)])
         if name.index and name.index.value not in range(1, self.T + 1):
-            raise InputError(f"{text} is beyond the instance's horizon, periods 1 to T = {self.T}")
+            raise InputError(f"{text} is beyond the instance's horizon, T = {self.T}")
         return name
 
     def _slots(self, axis: Name) -> list[Slot]:
@@ -64,7 +69,7 @@ class Plane(ABC):
         return [(key, t) for key, t in self.numbers if key in keys and axis.index in (None, Number(t))]
 
     def data_at(self, point: Vector) -> dict[str, Any]:
-        values: dict[Any, Rational] = dict(zip(self.names, point))
+        values: dict[Any, Rational] = dict(zip(AXES, point))
         data: dict[str, Any] = {}
         for (key, t), entry in self.table.items():
             value = values.get(entry, entry)
@@ -95,25 +100,28 @@ class Plane(ABC):
     def vocabulary(self, point: Vector) -> Vocabulary: ...
 
     @abstractmethod
-    def _question(self) -> tuple[dict[str, Any], dict[str, Rational | str]]:
-        """The options of `prove_row`, and what each of the prover's parameters is in this plane."""
-
     def conditions(self, row: str) -> "Conditions":
         """Both solvers confirm them. UndecidedError says why there are none."""
-        options, parameters = self._question()
+
+    def _when(self, row: str, unknowns: Unknowns, **options: Any) -> tuple[Formula, Formula]:
+        """Where in the plane a row holds; and the same, but only for data that have a plan."""
         given, first = [], dict[str, str]()  # the first name that each axis sets
-        for name, entry in parameters.items():
+        for name, _, entry in unknowns:
             equal_to = first.setdefault(entry, name) if isinstance(entry, str) else entry
             given += [f"{name} = {equal_to}"] * (equal_to != name)
-        in_plane = {name: named(entry) if isinstance(entry, str) else entry for name, entry in parameters.items()}
+        try:
+            proof = prove_row(row, T=self.T, given=given, when=True, **options)
+        except InputError as error:
+            raise UndecidedError(str(error)) from None
+        if proof.condition is None or proof.condition_if_feasible is None:
+            raise UndecidedError(proof.reason)
+        values = {symbol: named(entry) if isinstance(entry, str) else entry for _, symbol, entry in unknowns}
+        return proof.condition.formula.at(values), proof.condition_if_feasible.formula.at(values)
 
-        def when(text: str) -> tuple[Formula, Formula]:
-            proof = prove_row(text, T=self.T, given=given, when=True, **options)
-            if proof.condition is None or proof.condition_if_feasible is None:
-                raise UndecidedError(proof.reason)
-            return proof.condition.formula.at(in_plane), proof.condition_if_feasible.formula.at(in_plane)
-
-        return Conditions(self.names, when(row)[1], when("1 <= 0")[0])  # a false row holds where there is no plan
+    def _conditions(self, row: str, unknowns: Unknowns, allowed: Formula = TRUE, **options: Any) -> "Conditions":
+        """A false row holds where there is no plan."""
+        valid, no_plan = self._when(row, unknowns, **options)[1], self._when("1 <= 0", unknowns, **options)[0]
+        return Conditions(valid, no_plan, allowed)
 
 
 class WarehousePlane(Plane):
@@ -142,22 +150,19 @@ class WarehousePlane(Plane):
     def _is_same(self, keys: Sequence[str]) -> bool:
         return len({entry for (key, _), entry in self.table.items() if key in keys}) == 1
 
-    def _question(self) -> tuple[dict[str, Any], dict[str, Rational | str]]:
+    def conditions(self, row: str) -> "Conditions":
         """With the kind of bounds that has the fewest parameters."""
-        model, has_lower = self.model, any(entry for (key, _), entry in self.table.items() if key in LOWER)
-        if self.instance.has_losses:
-            raise UndecidedError("the prover knows no losses")
-        if model.problem in ("LP5", "IP5") or (has_lower and model.problem != "IP4"):
-            raise UndecidedError("the prover knows P0 to P4, and lower bounds only in P4")
+        if self.instance.has_losses or self.model.problem in ("LP5", "IP5"):
+            raise UndecidedError("a condition needs P0 to P4 without losses, or the warehouse as a model file")
         is_steady = all(self._is_same([key]) for key in UPPER + LOWER)
         bounds = "varying" if not is_steady else "equal" if self._is_same(UPPER) else "steady"
 
         def name(key: str, t: int) -> str:
             return "U" if bounds == "equal" and key in UPPER else key if is_steady or not t else f"{key}{t}"
 
-        keys = ("s0", *UPPER, *LOWER * (model.problem == "IP4"))
-        parameters = {name(key, t): entry for (key, t), entry in self.table.items() if key in keys}
-        return {"model": model, "bounds": bounds}, parameters
+        has_lower = self.model.problem == "IP4" or any(map(self.is_worth_naming, LOWER))
+        entries = {name(key, t): entry for (key, t), entry in self.table.items() if has_lower or key not in LOWER}
+        return self._conditions(row, [(n, n, entry) for n, entry in entries.items()], model=self.model, bounds=bounds)
 
 
 class ModelPlane(Plane):
@@ -191,28 +196,39 @@ class ModelPlane(Plane):
         indices = [*(n for n in nodes if isinstance(n, Range)), *(n.index for n in nodes if isinstance(n, Name))]
         return any(isinstance(n, Name) and n.text == axis.text for each in indices if each for n in walk(each))
 
-    def _question(self) -> tuple[dict[str, Any], dict[str, Rational | str]]:
-        raise UndecidedError("the prover takes no model file")
+    def conditions(self, row: str) -> "Conditions":
+        numbers = numeric_constants(self.model, [], [self.trees[-1]])
+        for axis in (each.text for each in self.axes if each.text in numbers):
+            raise UndecidedError(f"the prover needs a number for {axis}")
+        unknowns: Unknowns = [
+            (f"{key}[{t}]", indexed(DECLARED + key, t), entry) if t else (key, DECLARED + key, entry)
+            for (key, t), entry in self.table.items()
+        ]
+        bare = self.model.replace(rows=[], given=[], start={})
+        allowed = all_of(self._when(written(each), unknowns, model=bare)[0] for each in self.model.given)
+        return self._conditions(row, unknowns, allowed, model=self.model)
 
 
 @dataclass(frozen=True)
 class Conditions:
-    """`valid` speaks only of the instances that have a plan."""
+    """Formulas in the `AXES`. `no_plan` speaks only of data that are `allowed`, and `valid` of those with a plan."""
 
-    names: Sequence[str]
     valid: Formula
     no_plan: Formula
+    allowed: Formula
 
     def status(self, point: Vector) -> str:
-        values = dict(zip(self.names, point))
+        values = dict(zip(AXES, point))
+        if not self.allowed.at(values).value:
+            return NOT_ALLOWED
         return NO_PLAN if self.no_plan.at(values).value else VALID if self.valid.at(values).value else NOT_VALID
 
     def lines(self) -> Iterator[Vector]:
         """(c, a, b) for each c + a·x + b·y whose sign the conditions ask for."""
-        for each in (*comparisons_in(self.valid), *comparisons_in(self.no_plan)):
+        for each in (part for whole in (self.valid, self.no_plan, self.allowed) for part in comparisons_in(whole)):
             difference = (each.arguments[0] if each.operator == "not" else each).arguments[0]
             atoms = [atom for monomial in difference.monomials for atom in monomial]
-            if not difference.is_linear or any(a.operator != "name" or a.smt not in self.names for a in atoms):
+            if not difference.is_linear or any(a.operator != "name" or a.smt not in AXES for a in atoms):
                 raise UndecidedError("the condition is not made of straight lines in this plane")
-            c, right, up = (difference.at(dict(zip(self.names, point))).value for point in ((0, 0), (1, 0), (0, 1)))
+            c, right, up = (difference.at(dict(zip(AXES, point))).value for point in ((0, 0), (1, 0), (0, 1)))
             yield primitive([c, right - c, up - c])

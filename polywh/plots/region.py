@@ -14,11 +14,21 @@ from polywh.model.instance import Instance
 from polywh.model.models import Model
 from polywh.model.period_model import PeriodModel
 from polywh.plots.layout import COLUMN, Drawing, one_panel
-from polywh.plots.lettering import formula, literal, typeset
-from polywh.plots.plane import NO_PLAN, NOT_ALLOWED, NOT_VALID, VALID, Conditions, ModelPlane, Plane, WarehousePlane
+from polywh.plots.lettering import literal, typeset
+from polywh.plots.plane import (
+    AXES,
+    NO_PLAN,
+    NOT_ALLOWED,
+    NOT_VALID,
+    VALID,
+    Conditions,
+    ModelPlane,
+    Plane,
+    WarehousePlane,
+)
 from polywh.plots.scene import Scene, Style, rectangle, round_step, value_axis
-from polywh.proofs.conditions import Condition
 from polywh.proofs.terms import comparisons_in
+from polywh.proofs.trees import tree_of
 from polywh.rows.parsing import parse_sentence
 from polywh.rows.resolving import resolved
 from polywh.runtime.limits import checkpoint, require_size, tracked
@@ -27,7 +37,7 @@ MAX_PERIODS = 12
 MAX_STEPS = 14  # between the samples along an axis
 MAX_WRITTEN_COMPARISONS = 8
 FACET, NO_FACET, UNTESTED = "facet", "valid, no facet", "valid, facets not tested"
-_FILLS = {VALID: "paleblue", NOT_VALID: "white", NO_PLAN: "stone"}
+_FILLS = {VALID: "paleblue", NOT_VALID: "white", NO_PLAN: "stone", NOT_ALLOWED: "pale"}
 _MARKS = {
     FACET: Style(marker="o", fill="black", size=3.6),
     NO_FACET: Style(marker="o", width=0.5, fill="white", size=3.2),
@@ -127,15 +137,14 @@ def _status(found: Examination | None) -> str:
     return FACET if found.facet else UNTESTED if has_untested_members else NO_FACET
 
 
-def _proved(conditions: Conditions) -> str:
-    valid = conditions.valid
+def _proved(conditions: Conditions, plane: Plane) -> str:
+    valid, scope = conditions.valid, "there is a plan" if conditions.allowed.value else "allowed data have a plan"
     if valid.value is not None:
-        return f"Proved by z3 and cvc5: it is valid {'wherever' if valid.value else 'nowhere that'} there is a plan."
+        return f"Proved by z3 and cvc5: it is valid {'wherever' if valid.value else 'nowhere that'} {scope}."
     if len(list(comparisons_in(valid))) > MAX_WRITTEN_COMPARISONS:
         return "The areas and lines are exact, and proved by z3 and cvc5."
-    return (
-        f"Proved by z3 and cvc5: where there is a plan, it is valid exactly when {formula(Condition(valid).latex())}."
-    )
+    condition = typeset(tree_of(valid, lambda axis: plane.axes[AXES.index(axis)]))
+    return f"Proved by z3 and cvc5: where {scope}, it is valid exactly when {condition}."
 
 
 def region(
@@ -165,6 +174,8 @@ def region(
     try:
         conditions = plane.conditions(row)
         cells = _cells(conditions.lines(), points[-1])
+        if any(status == NOT_ALLOWED != conditions.status(point) for point, status in samples.items()):
+            raise UndecidedError("the model's rows refuse some data that its hypotheses allow")
     except UndecidedError as error:
         checkpoint()
         verdict = f"Nothing is proved between the points: {literal(str(error))}."
@@ -175,7 +186,10 @@ def region(
                     f"the condition and the test disagree {_place(plane, point)}; this is a bug in polywh"
                 )
         _draw_exact(scene, conditions, cells)
-        samples, verdict = {p: status for p, status in samples.items() if status not in _FILLS}, _proved(conditions)
+        samples, verdict = (
+            {p: status for p, status in samples.items() if status not in _FILLS},
+            _proved(conditions, plane),
+        )
     for status, style in _MARKS.items():
         scene.add(style, [point for point in samples if samples[point] == status], f"sample: {status}")
     own = [min(values) for values in plane.own_values if len(values) == 1]

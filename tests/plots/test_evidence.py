@@ -56,7 +56,7 @@ def test_a_region_shows_validity_on_a_line_or_at_a_point_alone():
 
 @pytest.mark.parametrize(
     ("keys", "row", "reason"),
-    [({}, "s0*y1 <= 2", "product"), ({"charge_efficiency": 0.5}, "x1 <= 2", "losses"), ({"Lx": 1}, "x1 <= 2", "lower")],
+    [({}, "s0*y1 <= 2", "product"), ({"charge_efficiency": 0.5}, "x1 <= 2", "losses")],
 )
 def test_a_region_without_a_proof_has_only_samples(keys, row, reason):
     drawing = drawing_of("region", pw.Instance(T=1, Us=4, **keys), row=row, variables=["s0", "Ux"], up_to=(6, 6))
@@ -64,9 +64,16 @@ def test_a_region_without_a_proof_has_only_samples(keys, row, reason):
     assert "Nothing is proved" in drawing.notes[0] and reason in drawing.notes[0] and "Proved" not in drawing.notes[0]
 
 
+def test_a_region_takes_free_indices_and_lower_bounds():
+    row, instance = "sum(x[t] for t in 1..l) <= 2 for l in 1..T", pw.Instance(T=2, Us=4, Lx=1)
+    drawing = drawing_of("region", instance, row=row, variables=["s0", "Ux"], up_to=(1, 3))
+    assert is_shaded(drawing, (0.5, 0.9)) and not is_shaded(drawing, (0.5, 1.1))
+    assert r"for $1 \leq l \leq T$" in drawing.notes[0] and "Proved" in drawing.notes[0]
+
+
 def test_a_region_is_not_drawn_if_the_samples_contradict_the_condition(monkeypatch):
     prove_row = plane.prove_row
-    monkeypatch.setattr(plane, "prove_row", lambda row, *rest, **more: prove_row(row.replace("2", "3"), *rest, **more))
+    monkeypatch.setattr(plane, "prove_row", lambda row, **more: prove_row(row.replace("2", "3"), **more))
     with pytest.raises(pw.EngineError, match="disagree at s0"):
         drawing_of("region", pw.Instance(T=1, Us=4), row="y1 <= 2", variables=["s0", "U"], up_to=(6, 6))
 

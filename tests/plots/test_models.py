@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import pytest
 from plots.cases import ODD_MODEL, texts
-from plots.test_evidence import shown
+from plots.test_evidence import is_shaded, shown
 
 import polywh as pw
 from polywh.hulls import model_shadows
@@ -71,6 +71,22 @@ def test_an_unbounded_projection_says_where_it_is_cut_and_marks_no_vertex_there(
     )
     assert set(corners) == {(2, 1), (3, 0), (5, 0)} and shown(drawing, "vertex cut off") == [[(1, 2)]]
     assert r"unbounded, and drawn for $x_{2}^{2} \leq 4$" in drawing.notes[-1]
+
+
+def test_a_region_of_a_model_file_is_shaded_where_allowed_data_make_the_row_valid():
+    model, row = pw.read_model("ramping").with_data(T=2), "p[t] <= 12*on[t]"
+    drawing = drawing_of("region", model, row=row, variables=["first", "rise"], up_to=(16, 3))
+    for first, rise in ((3.5, 2.5), (9.25, 2.5), (9.75, 2.5), (12.5, 0.25)):
+        assert is_shaded(drawing, (first, rise)) == pw.examine(model.with_data(first=first, rise=rise), row).valid
+    assert not is_shaded(drawing, (2.5, 1)) and "data not allowed" in drawing.legend
+    assert r"exactly when $\mathit{first} + \mathit{rise} \leq 12$" in drawing.notes[0]
+
+
+def test_a_constant_in_an_index_is_sampled_at_whole_numbers_and_nothing_is_proved():
+    model = pw.read_model("min-up-down").with_data(T=3)
+    drawing = drawing_of("region", model, row="on1 <= on3", variables=["up", "down"], up_to=(3, 1))
+    assert {x for x, _ in shown(drawing, "sample: not valid")[0]} == {0, 1, 2}
+    assert "Nothing is proved between the points: the prover needs a number for up" in drawing.notes[0]
 
 
 def test_growth_counts_a_model_file_where_it_has_plans():
