@@ -3,11 +3,15 @@
 from paper_checks import (
     complementarity,
     convex_payoffs,
+    definitions,
+    encodings,
     extreme_points,
     facets,
     fixed_costs,
     introduction,
+    losses,
     lower_bounds,
+    shortcuts,
     special_cases,
     storage_costs,
     vendors,
@@ -24,7 +28,11 @@ _SECTIONS = (
     lower_bounds,
     convex_payoffs,
     vendors,
+    losses,
     facets,
+    definitions,
+    encodings,
+    shortcuts,
 )
 
 CLAIMS = [each for module in _SECTIONS for each in vars(module).values() if isinstance(each, Claim)]

@@ -27,6 +27,10 @@ ON_P0 = Scope(
 )
 ON_HULLS = Scope(BASIC, 3, 30, examples=SHORT, sharp=[("extreme", 1), ("sparse", 3), ("roomy", 2), ("sparse", 3)])
 
+ON_PROJECTIONS = replace(
+    ON_HULLS, count=36, sharp=[("small", 24), ("extreme", 1), ("small", 12), ("sparse", 3), ("small", 12), ("roomy", 2)]
+)
+
 
 def _hundred_periods(seed: int) -> Instance:
     """With small bounds, so that the network stays small. The reference optimum needs no vertices."""
@@ -77,13 +81,20 @@ def S(instance: Instance) -> int:
 
 
 def is_complementary(point: Point) -> bool:
-    return not any(value and point.exact[f"y{name[1:]}"] for name, value in point.exact.items() if name[0] == "x")
+    """For a point of P0, which has three variables a period."""
+    return not any(point.exact[f"x{t}"] and point.exact[f"y{t}"] for t in range(1, len(point) // 3 + 1))
+
+
+def switched_amounts(instance: Instance, model: str) -> dict[str, str]:
+    """Each indicator of the model, and the amount that it switches."""
+    stems, meanings = {"w": "x", "z": "y", "v": "s"}, pw.formulation(instance, model).meanings
+    return {name: each._replace(stem=stems[each.stem]).name for name, each in meanings.items() if each.is_indicator}
 
 
 def extensions(instance: Instance, points: PointSet, model: str) -> PointSet:
     """The union of the sets Q(p): each indicator is 1 where its variable is positive, and free otherwise."""
     names = pw.variable_names(instance, model)
-    switched = [names.index({"w": "x", "z": "y", "v": "s"}[n[0]] + n[1:]) for n in names[len(points.variables) :]]
+    switched = list(map(names.index, switched_amounts(instance, model).values()))
     rows = (row + flags for row in points.rows for flags in product(*((1,) if row[j] else (0, 1) for j in switched)))
     return PointSet(names, rows)
 
@@ -113,6 +124,10 @@ def stock_within(points: PointSet, levels: Sequence[Sequence[Fraction]], name: s
         for (level,) in points.project([f"s{t}"]).rows
         if level not in allowed
     )
+
+
+def projects_to_hull(instance: Instance, model: str) -> Outcome:
+    return pw.compare_projection(pw.network(instance, model)).outcome()
 
 
 def longest_path_is_optimal(

@@ -10,18 +10,23 @@ from paper_checks.common import (
     ON_HULLS,
     ON_P0,
     ON_PATHS,
+    ON_PROJECTIONS,
     S,
     basic,
     fixed_costs_are_costs,
     is_complementary,
     longest_path_is_optimal,
     periods,
+    projects_to_hull,
     stock_within,
     vertices_are_extensions,
 )
+from paper_checks.errata import claim
 from paper_checks.extreme_points import ON_SIZES, levels_within_power
 from paper_checks.fixed_costs import formulation_within, paths_are_feasible, paths_cover
-from polywh import Formula, Instance, Outcome, Period, claim, statement
+from paper_checks.flow_rows import projects_to_the_hull
+from paper_checks.paths import G2, is_arc_of_g2
+from polywh import Formula, Instance, Outcome, Period, statement
 
 
 def always_complementary(t: Period) -> Formula:
@@ -34,10 +39,14 @@ def vertices_extend_complementary_ones(t: Period) -> Formula:
     return t.is_vertex() == (t.is_vertex("LP0") & always_complementary(t) & formulas.extends(t))
 
 
+def extends_a_complementary_critical_point(t: Period) -> Formula:
+    return formulas.in_p0(t) & formulas.critical(t) & always_complementary(t) & formulas.extends(t)
+
+
 @statement(model="IP2", feasible=False)
 def vertices_extend_complementary_critical_points(t: Period) -> Formula:
     """A point with 0/1 indicators is a vertex of P2 exactly when it extends a complementary critical point."""
-    return t.is_vertex() == (formulas.in_p0(t) & formulas.critical(t) & always_complementary(t) & formulas.extends(t))
+    return t.is_vertex() == extends_a_complementary_critical_point(t)
 
 
 @claim("lemma-3", section="4", given=basic, scope=ON_HULLS, proof=vertices_extend_complementary_ones)
@@ -52,10 +61,6 @@ def corollary_2(instance: Instance) -> Outcome:
     """The vertices of P2 are the extensions of the critical points that have x_t·y_t = 0."""
     points = pw.critical_points(instance).where(is_complementary)
     return vertices_are_extensions(instance, "IP2", points, "a complementary critical point")
-
-
-def is_arc_of_g2(t: Period) -> Formula:
-    return formulas.joins_nodes(t) & formulas.follows_a(t)
 
 
 @statement(feasible=False)
@@ -84,7 +89,13 @@ def g2_covers(instance: Instance) -> Outcome:
     return paths_cover(instance, "IP2", pw.reference_vertices(instance).where(is_complementary))
 
 
-@claim("algorithm-2", section="4", given=fixed_costs_are_costs, scope=ON_PATHS)
+@claim(
+    "algorithm-2",
+    section="4",
+    given=fixed_costs_are_costs,
+    scope=ON_PATHS,
+    proof=G2.longest_path_is_optimal(uses="best-extension"),
+)
 def algorithm_2(instance: Instance) -> Outcome:
     """A longest path in G2 solves IP2."""
     return longest_path_is_optimal(instance, "IP2")
@@ -117,10 +128,10 @@ def ip2_level_count_repaired(instance: Instance) -> Outcome:
     return levels_within_power(instance, levels, 3) and stock_within(points, levels, "S")
 
 
-@claim("p2-extended-formulation", section="4", given=basic, scope=ON_HULLS)
+@claim("p2-extended-formulation", section="4", given=basic, scope=ON_PROJECTIONS, proof=projects_to_the_hull(G2))
 def p2_extended_formulation(instance: Instance) -> Outcome:
     """P2′, which is P1′ without the arcs of equation (b), projects to P2."""
-    return pw.compare_projection(pw.network(instance, "IP2")).outcome()
+    return projects_to_hull(instance, "IP2")
 
 
 @claim("p2-extended-size", section="4", given=basic, scope=ON_HULLS)

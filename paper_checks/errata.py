@@ -1,6 +1,29 @@
-"""Why each false statement of the paper is false, and how much that matters."""
+"""The record that `verify` holds the claims to: why each false one is false, and which true ones are not proved."""
 
+from collections.abc import Callable
+from typing import Any
+
+import polywh as pw
 from polywh import Erratum
+
+SAMPLED = {
+    # counts
+    *("remark-1-exponential", "remark-1-repaired", "g1-node-count-repaired", "p1-extended-size"),
+    *("ip2-level-count-repaired", "p2-extended-size", "equal-bounds-size", "lemma-4-repaired", "corollary-3"),
+    *("lattice-bound", "few-distinct-bounds", "ip4-time-independent-size"),
+    "convex-optimum-at-vertex",  # a textbook fact itself
+    "equal-bounds-flow-covers",  # speaks of every fractional point
+    # on polywh's own code
+    *("rows-as-printed", "objective-as-printed", "levels-as-printed", "costs-as-printed"),
+    *("vertex-tools", "perturbations", "covering-paths"),
+    *("statements-say-the-theorems", "formulas-mirror-the-code"),
+}
+
+
+def claim(name: str, **options: Any) -> Callable[..., pw.Claim]:
+    """Every other true claim is recorded as proved for every T."""
+    return pw.claim(name, proved=None if name in SAMPLED or "counterexample" in options else "all", **options)
+
 
 STOCK_EXTREME_SALES = Erratum(
     "error",

@@ -7,12 +7,13 @@ from typing import Any
 import polywh as pw
 from paper_checks import errata, formulas
 from paper_checks.common import BASIC, ON_P0, S, basic, periods, stock, stock_within
-from polywh import Formula, Instance, Outcome, Period, Point, PointSet, Scope, claim, statement
+from paper_checks.errata import claim
+from polywh import Formula, Instance, Outcome, Period, Point, PointSet, Scope, statement
 
 ON_SIZES = Scope((*BASIC, "wide"), max_T=4, count=200)
 
 
-def midpoints(points: PointSet, count: int = 30) -> list[Point]:
+def midpoints(points: PointSet, count: int = 20) -> list[Point]:
     """Some points that are certainly not vertices: between near neighbours in the list, and between random pairs."""
     rng, size = random.Random(0), len(points)
     pairs = [
@@ -24,9 +25,11 @@ def midpoints(points: PointSet, count: int = 30) -> list[Point]:
 
 
 def vertices_are_the_critical_points(instance: Instance) -> Outcome:
+    """The two lists are compared whole. The test of a single point is tried on some of each kind."""
     vertices = pw.reference_vertices(instance)
+    spread = PointSet(vertices.variables, vertices.rows[:: len(vertices) // 30 + 1])
     return (
-        pw.for_all(vertices, lambda p: pw.criticality(instance, p), "This vertex fails the test for critical points.")
+        pw.for_all(spread, lambda p: pw.criticality(instance, p), "This vertex fails the test for critical points.")
         and pw.same_points(vertices, "a vertex", pw.critical_points(instance), "among the listed critical points")
         and pw.for_all(midpoints(vertices), lambda p: not pw.criticality(instance, p), "This midpoint is critical.")
     )

@@ -9,17 +9,22 @@ from paper_checks.common import (
     ON_HULLS,
     ON_P0,
     ON_PATHS,
+    ON_PROJECTIONS,
     S,
     basic,
     fixed_costs_are_costs,
     longest_path_is_optimal,
-    periods,
+    projects_to_hull,
     projects_to_p0,
+    switched_amounts,
     vertices_are_extensions,
 )
+from paper_checks.errata import claim
 from paper_checks.extreme_points import ON_SIZES
+from paper_checks.flow_rows import DECOMPOSITION, corner_is_integral, projects_to_the_hull
 from paper_checks.integrality import is_integral, layers
-from polywh import Formula, Instance, Outcome, Period, Point, PointSet, claim, statement
+from paper_checks.paths import G1, is_arc_of_g1
+from polywh import Formula, Instance, Outcome, Period, Point, PointSet, statement
 
 MAX_ARCS_WHOLE = 30
 
@@ -27,21 +32,19 @@ MAX_ARCS_WHOLE = 30
 @statement(model="IP1")
 def star_is_best(t: Period) -> Formula:
     """For any g, h ≤ 0, no plan gains on the one whose indicators are 1 just where its flows are positive."""
-    g, h = t.choose("g"), t.choose("h")
-    t.assume(g <= 0, h <= 0)
-    return t.total("gain", g * (t.w - pw.cases(t.x > 0, 1, 0)) + h * (t.z - pw.cases(t.y > 0, 1, 0))) <= 0
+    return t.total("gain", formulas.gain_on_least(t)) <= 0
 
 
 @claim("best-extension", section="3", given=fixed_costs_are_costs, scope=ON_HULLS, proof=star_is_best)
 def best_extension(instance: Instance) -> Outcome:
     """For g, h ≤ 0, Q*(p) has the largest objective in Q(p); checked at each vertex p of P0."""
-    fixed = {name: value for name, value in pw.formulation(instance, "IP1").objective.items() if name[0] in "wz"}
+    objective, amounts = pw.formulation(instance, "IP1").objective, switched_amounts(instance, "IP1")
 
     def cost(point: Point) -> Fraction:
-        return Fraction(sum(value for name, value in fixed.items() if point.exact[name]))
+        return Fraction(sum(objective.get(name, 0) for name in amounts if point.exact[name]))
 
     def star(point: Point) -> Point:
-        return Point({f"{a}{t}": int(point.exact[f"{b}{t}"] > 0) for a, b in ("wx", "zy") for t in periods(instance)})
+        return Point({name: int(point.exact[amount] > 0) for name, amount in amounts.items()})
 
     return pw.for_all(
         pw.reference_vertices(instance, "IP1"), lambda q: cost(q) <= cost(star(q)), "This extension beats Q*(p)."
@@ -92,10 +95,6 @@ def paths_cover(instance: Instance, model: str, points: PointSet) -> Outcome:
     return pw.for_all(points, lambda p: pw.find_path(graph, p) is not None, "No path of the network gives this vertex.")
 
 
-def is_arc_of_g1(t: Period) -> Formula:
-    return formulas.joins_nodes(t) & (formulas.follows_a(t) | formulas.follows_b(t))
-
-
 @statement(feasible=False)
 def g1_path_is_feasible(t: Period) -> Formula:
     """Along arcs of G1, each period meets the rows of P0."""
@@ -122,7 +121,13 @@ def g1_covers(instance: Instance) -> Outcome:
     return paths_cover(instance, "IP1", pw.reference_vertices(instance))
 
 
-@claim("algorithm-1", section="3.1", given=fixed_costs_are_costs, scope=ON_PATHS)
+@claim(
+    "algorithm-1",
+    section="3.1",
+    given=fixed_costs_are_costs,
+    scope=ON_PATHS,
+    proof=G1.longest_path_is_optimal(uses="best-extension"),
+)
 def algorithm_1(instance: Instance) -> Outcome:
     """A longest path in G1 solves IP1."""
     return longest_path_is_optimal(instance, "IP1")
@@ -164,7 +169,9 @@ def p1_extended_size(instance: Instance) -> Outcome:
     return formulation_within(instance, "IP1", 2 * instance.T * S(instance) ** 2)
 
 
-@claim("lemma-2", section="3.2", given=basic, scope=ON_HULLS)
+@claim(
+    "lemma-2", section="3.2", given=basic, scope=ON_HULLS, proof=G1.on_paths(corner_is_integral, trusts=DECOMPOSITION)
+)
 def lemma_2(instance: Instance) -> Outcome:
     """At every vertex of P1′, the variables α, w and z are integers; checked layer by layer, and whole if small."""
     rows = pw.formulation_on(pw.network(instance, "IP1"))
@@ -172,7 +179,7 @@ def lemma_2(instance: Instance) -> Outcome:
     return pw.every(map(is_integral, whole)) and pw.every(map(is_integral, layers(rows, instance.T)))
 
 
-@claim("theorem-3", section="3.2", given=basic, scope=ON_HULLS)
+@claim("theorem-3", section="3.2", given=basic, scope=ON_PROJECTIONS, proof=projects_to_the_hull(G1, uses="lemma-2"))
 def theorem_3(instance: Instance) -> Outcome:
     """P1′ projects to P1."""
-    return pw.compare_projection(pw.network(instance, "IP1")).outcome()
+    return projects_to_hull(instance, "IP1")

@@ -1,10 +1,13 @@
 """The paper's definitions as formulas over one period, for the proofs. Tests tie each to the code that it mirrors."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import polywh as pw
 from polywh import Formula, Period, Term, cases
+
+COSTS = {"w": "g", "z": "h", "v": "f"}
 
 
 class Flow(NamedTuple):
@@ -18,9 +21,10 @@ class Flow(NamedTuple):
 
 
 class Half(NamedTuple):
-    """The split period t⁻ or t⁺: its flows, the stock after them, and the levels at which it is stock-extreme."""
+    """The split period t⁻ or t⁺: what a unit of flow adds to the stock, its flows, the stock after them, and the levels
+    at which it is stock-extreme."""
 
-    sign: int
+    gain: Fraction
     flows: list[Flow]
     stock: Term
     anchors: Sequence[object]
@@ -44,8 +48,9 @@ def halves(t: Period, switched: bool = False) -> tuple[Half, Half]:
 
     sales, purchases = ([flow(name + tail, on + tail) for tail in vendors(t)] for name, on in ("yz", "xw"))
     stock = flow("s", "v")
-    after_sales = Half(-1, sales, t.opening - sum(each.amount for each in sales), (0, stock.high))
-    return after_sales, Half(1, purchases, t.s, (stock.low, stock.high))
+    drawn = -1 / Fraction(t.discharge_efficiency)
+    after_sales = Half(drawn, sales, t.opening + drawn * sum(each.amount for each in sales), (0, stock.high))
+    return after_sales, Half(Fraction(t.charge_efficiency), purchases, t.s, (stock.low, stock.high))
 
 
 def critical(t: Period, split: Sequence[Half] | None = None) -> Formula:
@@ -70,7 +75,7 @@ def stock_in_levels(t: Period, split: Sequence[Half] | None = None) -> Formula:
     behind = t.recall("behind", 0, "the watched stock, plus the moves at their bounds since")
     pending = t.recall("pending", False, "the watched stock is not yet shown to be a level")
     for half in split or halves(t):
-        move = half.sign * sum(cases(flow.is_sub_extreme, 0, flow.amount) for flow in half.flows)
+        move = half.gain * sum(cases(flow.is_sub_extreme, 0, flow.amount) for flow in half.flows)
         ahead = cases(half.is_stock_extreme, half.stock, ahead + move)
         behind = behind + move
         pending = pending & ~behind.is_one_of(*half.anchors)
@@ -97,19 +102,32 @@ def joins_nodes(t: Period) -> Formula:
 
 
 def is_complementary(t: Period) -> Formula:
-    return (t.x == 0) | (t.y == 0)
+    buys, sells = (pw.any_of(getattr(t, flow + tail) != 0 for tail in vendors(t)) for flow in "xy")
+    return ~(buys & sells)
 
 
-def switches(t: Period) -> Iterator[tuple[str, Term]]:
-    """Each indicator of the statement's model, and the amount that it switches."""
+def switches(t: Period) -> Iterator[tuple[str, str]]:
+    """The names of each indicator of the statement's model, and of the amount that it switches."""
     for tail in vendors(t):
-        yield from ((f"w{tail}", getattr(t, f"x{tail}")), (f"z{tail}", getattr(t, f"y{tail}")))
-    yield from [("v", t.s)] * t.setting.model.stock_indicators
+        yield from ((f"w{tail}", f"x{tail}"), (f"z{tail}", f"y{tail}"))
+    yield from [("v", "s")] * t.setting.model.stock_indicators
+
+
+def least_indicators(t: Period) -> dict[str, Term]:
+    """Those of Q*(p): each is 1 just where its amount is positive."""
+    return {name: cases(getattr(t, amount) > 0, 1, 0) for name, amount in switches(t)}
+
+
+def gain_on_least(t: Period) -> Term:
+    """For any fixed costs that are at most 0: how much more this period pays than with the least indicators."""
+    costs = {name: t.choose(COSTS[name]) for name in least_indicators(t)}
+    t.assume(*(cost <= 0 for cost in costs.values()))
+    return sum(costs[name] * (getattr(t, name) - least) for name, least in least_indicators(t).items())  # type: ignore[return-value]
 
 
 def extends(t: Period) -> Formula:
     """The plan is in Q(p) for its own (x, y, s): each indicator is 1 where its amount is positive."""
-    here = pw.all_of((amount > 0).implies(getattr(t, name) == 1) for name, amount in switches(t))
+    here = pw.all_of((getattr(t, amount) > 0).implies(getattr(t, name) == 1) for name, amount in switches(t))
     return t.always("extends", here, "each indicator is 1 where its amount is positive")
 
 

@@ -5,8 +5,11 @@ from fractions import Fraction
 from math import lcm
 
 import polywh as pw
+from paper_checks import formulas
 from paper_checks.common import ON_HULLS, ON_P0, basic, fixed_costs_are_costs, is_complementary, periods
-from polywh import Formula, Instance, Outcome, Period, Point, PointSet, claim, statement, variable
+from paper_checks.errata import claim
+from paper_checks.paths import is_bounded
+from polywh import Formula, Instance, Outcome, Period, Point, PointSet, Term, statement, variable
 
 
 def with_one_indicator_a_period(instance: Instance, model: str) -> PointSet:
@@ -16,7 +19,27 @@ def with_one_indicator_a_period(instance: Instance, model: str) -> PointSet:
     return pw.feasible_set_vertices(replace(problem, rows=problem.rows | extra, complementary=()))
 
 
-@claim("complementarity-as-w-plus-z", section="1.1", given=fixed_costs_are_costs, scope=ON_HULLS)
+@statement(model="IP1")
+def one_indicator_is_complementary(t: Period) -> Formula:
+    """Any period with w + z ≤ 1 meets the rows of IP2."""
+    t.assume(t.w + t.z <= 1)
+    return t.satisfies("IP2")
+
+
+@statement(model="IP2")
+def one_indicator_is_enough(t: Period) -> Formula:
+    """For g, h ≤ 0, any period stays feasible with its least indicators. Those have w + z ≤ 1, and pay no less."""
+    least = formulas.least_indicators(t)
+    return t.satisfies("IP1", **least) & (least["w"] + least["z"] <= 1) & (formulas.gain_on_least(t) <= 0)
+
+
+@claim(
+    "complementarity-as-w-plus-z",
+    section="1.1",
+    given=fixed_costs_are_costs,
+    scope=ON_HULLS,
+    proof=[one_indicator_is_complementary, one_indicator_is_enough],
+)
 def linear_complementarity(instance: Instance) -> Outcome:
     """For g, h ≤ 0, IP2 keeps its optimum when w_t + z_t ≤ 1 replaces x_t·y_t = 0."""
     linear = pw.best_value(instance, with_one_indicator_a_period(instance, "IP2"))
@@ -41,7 +64,14 @@ def complementarity_redundant(instance: Instance) -> Outcome:
     return pw.same_value(restricted, "The best complementary vertex", pw.best_value(spread, points), "the optimum")
 
 
-@claim("lot-sizing-reduction", section="1.3", given=basic, scope=ON_HULLS)
+@statement(model="IP1", trusts="exact-penalty")
+def meeting_the_demands_sells_most(t: Period) -> Formula:
+    """The plans are bounded. None sells more than Σ Uy, and just those sell as much that have y = Uy throughout."""
+    unmet, meets = t.total("unmet", t.Uy - t.y), t.always("meets", t.y == t.Uy, "each period sells its demand")
+    return is_bounded(t) & (unmet >= 0) & ((unmet == 0) == meets)
+
+
+@claim("lot-sizing-reduction", section="1.3", given=basic, scope=ON_HULLS, proof=meeting_the_demands_sells_most)
 def lot_sizing_reduction(instance: Instance) -> Outcome:
     """IP1 with Uy = d and a large sale price M solves IP1 with y fixed at the demands d, when they can be met."""
     demand = sum(instance.Uy)
@@ -74,7 +104,34 @@ def split_in_two(instance: Instance) -> Instance:
     return Instance(s0=instance.s0, Us=weave(instance.Us, instance.Us), **selling, **buying)
 
 
-@claim("ip1-to-ip2-reduction", section="1.3", given=fixed_costs_are_costs, scope=ON_HULLS)
+def is_split(t: Period, between: Term, idle: dict[str, Term]) -> Formula:
+    """Two periods of IP2, with the stock `between` them. The first has this period's y and z, and the second its x, w
+    and s; so they pay the same. `idle` has their other variables, whose bounds and prices are 0."""
+    selling = t.satisfies("IP2", s=between, Ux=0, x=idle["x"], w=idle["w"])
+    return selling & t.satisfies("IP2", opening=between, Uy=0, y=idle["y"], z=idle["z"])
+
+
+@statement(model="IP1")
+def plan_splits(t: Period) -> Formula:
+    """Each period of IP1 is a selling and a buying period of IP2."""
+    return is_split(t, t.opening - t.y, dict.fromkeys("xywz", 0 * t.s))
+
+
+@statement(model="IP1", feasible=False)
+def split_plan_joins(t: Period) -> Formula:
+    """Any selling and buying period of IP2 together are a period of IP1."""
+    split = is_split(t, t.choose("between"), {name: t.choose(f"idle_{name}") for name in "xywz"})
+    t.assume_at_end(t.always("split", split, "each period is a selling and a buying period of IP2"))
+    return t.satisfies("IP1")
+
+
+@claim(
+    "ip1-to-ip2-reduction",
+    section="1.3",
+    given=fixed_costs_are_costs,
+    scope=ON_HULLS,
+    proof=[plan_splits, split_plan_joins],
+)
 def ip1_to_ip2_reduction(instance: Instance) -> Outcome:
     """Splitting each period into a selling and a buying one turns IP1 into an IP2 with the same optimum."""
     split = split_in_two(instance)

@@ -8,12 +8,15 @@ from math import comb
 import polywh as pw
 from paper_checks import errata, formulas
 from paper_checks.common import S, longest_path_is_optimal, periods, stock, stock_within
+from paper_checks.errata import claim
 from paper_checks.extreme_points import both_directions, critical_stock_is_a_level, vertices_are_the_critical_points
 from paper_checks.introduction import with_one_indicator_a_period
-from polywh import Formula, Instance, Outcome, Period, Point, Scope, claim, statement, variable
+from paper_checks.paths import repaired_network
+from polywh import Formula, Instance, Outcome, Period, Point, Scope, statement, variable
 
 ON_P0_PRIME = Scope("lower-bounds", max_T=4, count=200, sharp=[("sharp-lower-bounds", 2), ("sparse", 4)])
 ON_P4 = Scope("lower-bounds", max_T=2, count=30, model="IP4", sharp=[("sharp-lower-bounds", 2)])
+WITH_AND_WITHOUT = ("IP4", "IP4+complementary")
 MAX_CANDIDATES = 200_000
 
 
@@ -208,10 +211,16 @@ def ip4_network(instance: Instance) -> Outcome:
     return longest_path_is_optimal(instance, "IP4", printed_levels(instance))
 
 
-@claim("ip4-network-repaired", section="6.2", given=one_vendor, scope=ON_P4)
+@claim(
+    "ip4-network-repaired",
+    section="6.2",
+    given=one_vendor,
+    scope=ON_P4,
+    proof=[each for model in WITH_AND_WITHOUT for each in repaired_network(model).longest_path_is_optimal()],
+)
 def ip4_network_repaired(instance: Instance) -> Outcome:
     """With the repaired levels and those arcs, a longest path solves IP4, with or without complementarity."""
-    return pw.every(longest_path_is_optimal(instance, model) for model in ("IP4", "IP4+complementary"))
+    return pw.every(longest_path_is_optimal(instance, model) for model in WITH_AND_WITHOUT)
 
 
 def all_time_independent(instance: Instance) -> bool:

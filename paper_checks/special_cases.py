@@ -6,8 +6,9 @@ from math import floor, gcd, lcm, prod
 import polywh as pw
 from paper_checks import errata, formulas
 from paper_checks.common import S, basic, equal_bounds, time_independent
+from paper_checks.errata import claim
 from paper_checks.fixed_costs import formulation_within
-from polywh import Formula, Instance, Outcome, Period, Scope, Term, Violation, claim, statement
+from polywh import Formula, Instance, Outcome, Period, Scope, Term, Violation, statement
 
 ON_EQUAL = Scope("equal", max_T=5, count=200, sharp=[("sharp-equal", 5)])
 ON_STEADY = Scope("time-independent", max_T=4, count=200, sharp=[("sharp-time-independent", 2)])
@@ -38,12 +39,12 @@ def equal_bounds_levels(instance: Instance) -> Outcome:
     return three_levels(instance)
 
 
-@statement(bounds="equal", given="s0 <= U", feasible=False, up_to=8)
+@statement(bounds="equal", given="s0 <= U", feasible=False)
 def sums_of_bounds_give_three_levels(t: Period) -> Formula:
     """An anchor plus or minus at most T moves of U is 0, s0 or U if it lies in [0, U]."""
-    move = pw.cases(t.choose("moves", bool), pw.cases(t.choose("buys", bool), t.U, -t.U), 0)
-    anchor = t.choose("anchor")
-    level = anchor + t.total("moves", move)
+    # A purchase and a sale of U cancel, so the moves that are left all go one way.
+    moves, anchor = t.total("moves", pw.cases(t.choose("moves", bool), t.U, 0)), t.choose("anchor")
+    level = anchor + pw.cases(t.choose("buys", bool), moves, -moves)
     t.assume_at_end(anchor.is_one_of(0, t.s0, t.U), level >= 0, level <= t.U)
     return level.is_one_of(0, t.s0, t.U)
 

@@ -4,9 +4,11 @@ from fractions import Fraction
 
 import polywh as pw
 from paper_checks.common import longest_path_is_optimal, periods, stock_within, vertices_are_extensions
+from paper_checks.errata import claim
 from paper_checks.extreme_points import both_directions, critical_stock_is_a_level
 from paper_checks.fixed_costs import on_all_points, vertices_extend_those_of_p0
-from polywh import Instance, Outcome, Point, Scope, claim, statement
+from paper_checks.paths import repaired_network
+from polywh import Instance, Outcome, Point, Scope, statement
 
 ON_P5 = Scope("vendors", max_T=2, count=200, sharp=[("sharp-vendors", 1), ("sharp-vendors", 3)])
 ON_Q5 = Scope("vendors", max_T=2, count=30)
@@ -65,7 +67,13 @@ def vendors_extensions(instance: Instance) -> Outcome:
     return vertices_are_extensions(instance, "IP5", pw.reference_vertices(instance, "LP5"), "a vertex of P5")
 
 
-@claim("vendors-longest-path", section="vendors", given=several, scope=ON_Q5)
+@claim(
+    "vendors-longest-path",
+    section="vendors",
+    given=several,
+    scope=ON_Q5,
+    proof=repaired_network("IP5", vendors=2).longest_path_is_optimal(),
+)
 def vendors_longest_path(instance: Instance) -> Outcome:
     """A longest path through the sets S″_t, with the best trades between two levels on each arc, solves IP5."""
     return longest_path_is_optimal(instance, "IP5")

@@ -15,7 +15,7 @@ from polywh.formats.files import FilePath, read_text
 from polywh.model.instance import Instance
 from polywh.model.models import as_model
 from polywh.proofs.statements import Statement, described
-from polywh.runtime.user_files import describe_exception, is_user_module, run_file  # noqa: F401
+from polywh.runtime.user_files import is_user_module, run_file
 
 Check = Callable[[Instance], Outcome]
 
@@ -178,7 +178,7 @@ def claim(
         raise InputError(f'proved must be "all" or a horizon, not {proved!r}')
     if proved and counterexample is not None:
         raise InputError("a claim with a counterexample cannot be recorded as proved")
-    statements = tuple(proof) if isinstance(proof, list | tuple) else (proof,)
+    statements = tuple(dict.fromkeys(proof)) if isinstance(proof, list | tuple) else (proof,)
     if not all(isinstance(each, Statement) for each in statements):
         raise InputError('a proof is made by polywh.statement, as in proof=polywh.statement("y <= Uy*z", model="P1")')
 

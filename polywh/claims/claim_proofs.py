@@ -8,6 +8,7 @@ from typing import Any
 from polywh.claims.claim import Claim
 from polywh.claims.evidence import Counterexample
 from polywh.claims.notebooks import html_table
+from polywh.proofs.facts import known_facts, on_trust
 from polywh.proofs.prover import Horizon, Proof, reach
 
 
@@ -55,9 +56,12 @@ class ClaimProof:
     @property
     def trusts(self) -> list[str]:
         """The names of the facts that its statements, and those of the claims that it uses, take on trust."""
-        return sorted(
-            {name for each in self.with_used() for proof in each.proofs for name in getattr(proof, "trusts", ())}
-        )
+        return list(known_facts(name for each in self.with_used() for proof in each.proofs for name in proof.trusts))
+
+    @property
+    def hypotheses(self) -> list[str]:
+        """Those of each of its statements."""
+        return list(dict.fromkeys(proof.hypotheses for proof in self.proofs))
 
     @property
     def summary(self) -> str:
@@ -65,7 +69,9 @@ class ClaimProof:
             return f"proved {reach(self.horizon)}" + f" ({', '.join(self.restrictions)})" * bool(self.restrictions)
         if self.verdict == "refuted":
             return "refuted" + (", NOT AS RECORDED" if self.is_surprise else ", as recorded")
-        return "no proof is attached" if self.verdict == "no-proof" else self.verdict
+        if self.verdict == "no-proof":
+            return "no proof is attached"
+        return self.verdict + ", as a statement that it needs is refuted" * self.is_broken
 
     def with_used(self) -> list["ClaimProof"]:
         """This result, after all that it rests on."""
@@ -83,6 +89,7 @@ class ClaimProof:
             "expected": self.claim.expected,
             "uses": [each.claim.id for each in self.uses],
             "trusts": self.trusts,
+            "hypotheses": self.hypotheses,
             "restrictions": list(self.restrictions),
             "statements": [proof.to_json() for proof in self.proofs],
             "reason": self.reason,
@@ -90,9 +97,12 @@ class ClaimProof:
         }
 
     def __repr__(self) -> str:
-        details = [self.claim.statement, self.error or self.reason, str(self.counterexample or "")]
+        details = [self.claim.statement, self.error or self.shortfall, str(self.counterexample or "")]
         details += [f"It uses {', '.join(each.claim.id for each in self.uses)}."] * bool(self.uses)
-        details += [proof.account() for proof in self.proofs if self.verdict != "refuted"]
+        if self.verdict != "refuted":
+            facts = on_trust(self.trusts)  # stated once, for all its statements and all that it uses
+            accounts = [proof.account().splitlines() for proof in self.proofs]
+            details += [*facts, *(line for lines in accounts for line in lines if line not in facts)]
         return f"{self.claim.id}: {self.summary}\n" + textwrap.indent("\n".join(filter(None, details)), "  ")
 
 
@@ -104,7 +114,8 @@ class ClaimProofs(list[ClaimProof]):
     @property
     def exit_status(self) -> int:
         """2 for an error in a statement, 1 for an unexpected verdict, 3 if a claim that was asked for stays open."""
-        is_open = any(each.verdict in ("undecided", *["no-proof"] * self.all_needed) for each in self)
+        asked = [each for each in self if self.all_needed or each.verdict != "no-proof" or each.claim.proved]
+        is_open = any(each.falls_short and each.verdict != "refuted" for each in asked)
         return 2 if any(e.error for e in self) else 1 if any(e.is_surprise for e in self) else 3 if is_open else 0
 
     def with_used(self) -> list[ClaimProof]:

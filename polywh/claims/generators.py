@@ -10,7 +10,7 @@ from fractions import Fraction
 from polywh.claims import sharp
 from polywh.claims.sharp import Generator, Keys
 from polywh.errors import InputError, unknown
-from polywh.model.instance import Instance
+from polywh.model.instance import EFFICIENCIES, Instance
 
 
 def _draws(rng: random.Random, T: int, low: int, high: int) -> list[int]:
@@ -55,6 +55,12 @@ def _lattice(rng: random.Random, T: int) -> Keys:
 def _degenerate(rng: random.Random, T: int) -> Keys:
     """Many zeros and ties."""
     return {"s0": rng.randint(0, 2)} | {key: _draws(rng, T, 0, 2) for key in ("Us", "Ux", "Uy")}
+
+
+def _small(rng: random.Random, T: int) -> Keys:
+    """Feasible, with few stock levels at any horizon."""
+    top = rng.randint(4, 7)
+    return {"s0": rng.randint(0, 2), "Us": _draws(rng, T, 2, top)} | {k: _draws(rng, T, 1, top) for k in ("Ux", "Uy")}
 
 
 def _wide(rng: random.Random, T: int) -> Keys:
@@ -120,6 +126,11 @@ def _mixed(rng: random.Random, T: int) -> Keys:
     return keys | losses | {"f": _draws(rng, T, -4, 4)}
 
 
+def _losses(rng: random.Random, T: int) -> Keys:
+    losses = rng.choice((("9/10", "4/5"), ("1/2", 1), (1, "2/3"), ("3/4", "1/2")))
+    return rng.choice((_general, _degenerate))(rng, T) | dict(zip(EFFICIENCIES, losses))
+
+
 def _trade(rng: random.Random, T: int) -> Keys:
     return {
         "p": _draws(rng, T, -2, 9),
@@ -150,6 +161,8 @@ RANDOM: dict[str, Generator] = {
         rng, sharp.time_independent(rng, 1)
     ),
     "sharp-vendors": _sharp_vendors,
+    "small": _small,
+    "losses": _losses,
     "interlocking": sharp.interlocking,
     "interlocking-lower-bounds": lambda rng, T: _with_lower_bounds(rng, T, sharp.interlocking(rng, T)),
 }

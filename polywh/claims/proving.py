@@ -5,9 +5,9 @@ from contextlib import AbstractContextManager, closing
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
-from polywh.claims.claim import Claim, declared_beside, installed_claims, select_claims
+from polywh.claims.claim import Claim, Scope, declared_beside, installed_claims, select_claims
 from polywh.claims.claim_proofs import ClaimProof, ClaimProofs
-from polywh.claims.evidence import Counterexample
+from polywh.claims.evidence import Counterexample, Violation
 from polywh.claims.shrinking import shrink
 from polywh.claims.suites import run_suites
 from polywh.claims.verdicts import Result, run_trial
@@ -17,6 +17,9 @@ from polywh.proofs.statements import Statement
 from polywh.runtime.limits import checkpoint, current, tracked
 from polywh.runtime.user_files import describe_exception
 from polywh.runtime.workers import mapped, meanwhile, worker_count
+
+MAX_HEADLINE = 60
+"""Characters of assumptions beside a verdict."""
 
 Attempt = Proof | InputError | UndecidedError
 Uses = dict[Claim, list[Claim]]
@@ -79,10 +82,24 @@ def _attempts(claims: Iterable[Claim], max_T: int | None, workers: int) -> dict[
     return found
 
 
+def _no_check(instance: object) -> bool:
+    return True
+
+
+def _as_claim(asked: Claim | Statement | str) -> Claim | str:
+    """A statement on its own is a claim that says no more."""
+    if not isinstance(asked, Statement):
+        return asked
+    return Claim(asked.text, "", _no_check, _no_check, Scope(count=1), "", None, (asked,))
+
+
 def _refuted(result: ClaimProof, proof: Proof) -> ClaimProof:
     """A statement's counterexample counts once the claim's own check fails on it too."""
     assert proof.counterexample
     instance = proof.counterexample.instance
+    if result.claim.check is _no_check:
+        found = Counterexample(instance, Violation("The statement fails on this plan.", proof.counterexample.point))
+        return replace(result, verdict="refuted", counterexample=found)
     if (trial := run_trial(result.claim, instance)).violation is not None:
         found = Counterexample(instance, trial.violation)
         return replace(result, verdict="refuted", counterexample=[found, *shrink(result.claim, found)][-1])
@@ -93,11 +110,19 @@ def _refuted(result: ClaimProof, proof: Proof) -> ClaimProof:
     )
 
 
-def _restrictions(statements: Sequence[Statement], uses: Sequence[ClaimProof]) -> list[str]:
-    """Where the statements' functions assume different things of the bounds, those may be cases and are not listed."""
-    assumed, *others = dict.fromkeys(tuple(each.system.narrowing) for each in statements)
-    own = [text for each in statements for text in each.restrictions]
-    own += ["and each statement's own hypotheses"] if others else assumed
+def _restrictions(claim: Claim, uses: Sequence[ClaimProof]) -> list[str]:
+    """For the headline. Where the statements assume different things, those may be cases, and are not listed.
+
+    An installed claim's sentence has its assumptions on the plan, such as being a vertex. A user's need not.
+    """
+    is_installed = claim in installed_claims()
+    systems = [(each.system, len(each.given)) for each in claim.proof]
+    assumed, *others = dict.fromkeys(
+        tuple(system.narrowing if is_installed else system.assumptions[given:]) for system, given in systems
+    )
+    own = [text for each in claim.proof for text in each.restrictions]
+    is_long = others or sum(map(len, assumed)) > MAX_HEADLINE
+    own += ["under each statement's own hypotheses"] if is_long else assumed
     return list(dict.fromkeys([*(text for each in uses for text in each.restrictions), *own]))
 
 
@@ -122,7 +147,7 @@ def _verdict(claim: Claim, attempts: list[Attempt], uses: list[ClaimProof], samp
         return replace(result, reason=obstacles[0])
     horizons = [*(proof.horizon for proof in proofs), *(each.horizon for each in uses)]
     horizon: Horizon = min((each for each in horizons if isinstance(each, int)), default="all")
-    return replace(result, verdict="proved", horizon=horizon, restrictions=_restrictions(claim.proof, uses))
+    return replace(result, verdict="proved", horizon=horizon, restrictions=_restrictions(claim, uses))
 
 
 def _short_suite(claim: Claim) -> Claim:
@@ -150,13 +175,16 @@ def proofs_of(
 
 
 def prove(
-    claims: Iterable[Claim | str] | Claim | str | None = None, max_T: int | None = None, workers: int | None = 1
+    claims: Iterable[Claim | Statement | str] | Claim | Statement | str | None = None,
+    max_T: int | None = None,
+    workers: int | None = 1,
 ) -> ClaimProofs:
-    """Prove claims (by default the paper's) for all real bounds: for every T, or else for each T up to `max_T`.
+    """Prove claims (by default the paper's) or statements: for every T, or else for each T up to `max_T`.
 
     >>> prove("theorem-1")
     theorem-1: proved for every T
     """
-    chosen = select_claims([claims] if isinstance(claims, Claim | str) else claims)
+    asked = [claims] if isinstance(claims, Claim | Statement | str) else claims
+    chosen = select_claims(None if asked is None else map(_as_claim, asked))
     found = proofs_of(chosen, {}, max_T, worker_count(workers))
     return ClaimProofs((found[claim] for claim in chosen), all_needed=claims is not None)

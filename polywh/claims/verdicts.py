@@ -69,6 +69,7 @@ class Result:
     proof: ClaimProof | None = None
     horizons: dict[int, int] = field(default_factory=dict)  # how many of `instances` have each T
     stopped: str | None = None  # why a search went to no longer horizons
+    on_suite: bool = False  # then some instance must meet the hypothesis
 
     def add(self, instance: Instance, trial: Trial) -> None:
         if trial.status in ("holds", "refuted"):
@@ -104,8 +105,9 @@ class Result:
 
     @property
     def is_open(self) -> bool:
-        """An instance reached a limit, or the proof does not get as far as recorded."""
-        return self.verdict == "undecided" or bool(self.proof and self.proof.falls_short)
+        """An instance reached a limit, the claim's own suite had none for it, or its proof stops short."""
+        is_unchecked = self.verdict == "undecided" or (self.verdict == "not-applicable" and self.on_suite)
+        return is_unchecked or bool(self.proof and self.proof.falls_short)
 
     @property
     def detail(self) -> str:

@@ -25,7 +25,10 @@ def verify(
     """
     chosen, workers = select_claims([claims] if isinstance(claims, Claim | str) else claims), worker_count(workers)
     given = [instances] if isinstance(instances, Instance) else instances
-    results = Results(Result(c, c.expected if given is None or c.expected == "holds" else None) for c in chosen)
+    results = Results(
+        Result(c, c.expected if given is None or c.expected == "holds" else None, on_suite=given is None)
+        for c in chosen
+    )
     provable = [r for r in results if proofs and (r.claim.proof or r.claim.proved) and r.claim.expected == "holds"]
     with head_start(result.claim for result in provable if workers > 1):
         run_suites(results, given, seed, count, workers)

@@ -4,9 +4,11 @@ import shutil
 import textwrap
 from collections.abc import Iterator
 
+from polywh.claims.claim_proofs import ClaimProofs
 from polywh.claims.verdicts import Result, Results
 from polywh.cli.output import columns
-from polywh.reports.findings import GRADE_TITLES, by_grade, by_section, findings, repair_of, tally
+from polywh.proofs.facts import FACTS
+from polywh.reports.findings import GRADE_TITLES, by_fact, by_grade, by_section, findings, repair_of, tally
 
 
 def _wrapped(text: str, depth: int, hanging: int = 0) -> str:
@@ -35,6 +37,22 @@ def _sections(results: Results) -> str:
     )
 
 
+def _grounds(results: Results) -> Iterator[str]:
+    """All that the proofs rest on, those of the claims that they use included."""
+    proofs = ClaimProofs(result.proof for result in results if result.proof and result.proved).with_used()
+    groups: dict[tuple[str, ...], list[str]] = {}
+    for proof in proofs:
+        groups.setdefault(tuple(proof.hypotheses), []).append(proof.claim.id)
+    lines = ["Hypotheses of the proofs' statements:"]
+    for hypotheses, ids in groups.items():
+        lines += [_wrapped(", ".join(ids), 2), *(_wrapped(each, 4, hanging=2) for each in hypotheses)]
+    yield from ["\n".join(lines)] * bool(groups)
+    lines = ["Taken on trust:"]
+    for name, ids in by_fact(results).items():
+        lines += [_wrapped(f"{name}: {FACTS[name]}", 2, hanging=4), _wrapped(f"For {', '.join(ids)}.", 4)]
+    yield from ["\n".join(lines)] * (len(lines) > 1)
+
+
 def _errata(results: Results) -> Iterator[str]:
     for grade, group in by_grade(results).items():
         lines = [f"Refuted, as recorded. {GRADE_TITLES[grade]}:"]
@@ -49,13 +67,13 @@ def _heading(result: Result) -> str | None:
         return "NOT AS RECORDED"
     if result.verdict == "refuted":
         return None if result.claim.erratum else "Refuted, as recorded"
-    if result.verdict in ("undecided", "error"):
-        return "Undecided" if result.verdict == "undecided" else "Errors in claims"
-    return "Proof undecided" if result.is_open else None
+    if result.verdict == "error":
+        return "Errors in claims"
+    return None if not result.is_open else "Proof undecided" if result.verdict == "holds" else "Undecided"
 
 
 def verdicts_text(results: Results) -> str:
-    parts = [_sections(results), *_errata(results)]
+    parts = [_sections(results), *_grounds(results), *_errata(results)]
     for title in ("Refuted, as recorded", "Proof undecided", "Undecided", "Errors in claims", "NOT AS RECORDED"):
         if group := [result for result in results if _heading(result) == title]:
             parts.append("\n".join([f"{title}:", *map(_details, group)]))

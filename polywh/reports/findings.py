@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from polywh.claims.claim import GRADES, Erratum
 from polywh.claims.verdicts import Result, Results
+from polywh.proofs.facts import FACTS
 from polywh.proofs.prover import reach
 
 GRADE_TITLES = {"error": "Errors", "missing hypothesis": "Missing hypotheses", "slip": "Slips and edge cases"}
@@ -42,13 +43,20 @@ def repair_of(erratum: Erratum, results: Sequence[Result]) -> str:
     return next((f"{r.claim.id}, {r.standing}" for r in results if r.claim.id == erratum.repair), erratum.repair)
 
 
+def by_fact(results: Sequence[Result]) -> dict[str, list[str]]:
+    """Each fact that is taken on trust, with the ids of the proved claims that rest on it."""
+    proofs = [result.proof for result in results if result.proof and result.proved]
+    groups = {name: [proof.claim.id for proof in proofs if name in proof.trusts] for name in FACTS}
+    return {name: ids for name, ids in groups.items() if ids}
+
+
 def _listed(results: Sequence[Result]) -> str:
     """How many; with all their ids if they are few, and else with those of the theorems."""
     ids, count = [result.claim.id for result in results], counted(len(results), "claim")
     if len(ids) <= MAX_NAMED:
         return f"{count} ({', '.join(ids)})"
     theorems = [name for name in ids if name.startswith("theorem")][:MAX_NAMED]
-    return count + f", among them {' and '.join(theorems)}" * bool(theorems)
+    return count + f", among them {', '.join(theorems)}" * bool(theorems)
 
 
 def _proved(results: Results) -> Iterator[str]:
@@ -75,7 +83,9 @@ def _false(results: Results) -> Iterator[str]:
 def findings(results: Results) -> list[str]:
     """A few sentences that say all that a referee needs, and no more than was checked."""
     lines = list(_proved(results))
-    lines += ["No proof covers losses. `polywh prove CLAIM` shows what is proved, and its hypotheses."] * bool(lines)
+    if facts := by_fact(results):
+        lines.append(f"Taken on trust from textbooks: {', '.join(facts)}.")
+    lines += ["A proof covers losses only where it names efficiencies. `polywh prove CLAIM` shows it."] * bool(lines)
     if sampled := [r for r in results if r.verdict == "holds" and not r.proved and not r.caveat]:
         lines.append(f"Not proved, but true on each instance tried: {_listed(sampled)}.")
     lines += _false(results)

@@ -6,7 +6,9 @@ from itertools import groupby
 from typing import Any, Protocol
 
 from polywh.claims.verdicts import Results
+from polywh.proofs.facts import FACTS
 from polywh.reports.escaping import as_text
+from polywh.reports.findings import by_fact
 
 _LEFT_WIDTH, _RIGHT_WIDTH = 22, 40  # together they fit the article class's 345 pt
 _ROWS_IN_A_DISPLAY = 200  # amsmath holds a whole display in memory
@@ -80,4 +82,9 @@ def tabular(columns: str, head: Sequence[str], rows: Iterable[Sequence[Any]]) ->
 def verdict_table(results: Results) -> str:
     rows = ([r.claim.id, r.claim.section, r.headline, r.instances, r.infeasible] for r in results)
     table = tabular("@{}llp{76pt}rr@{}", ["claim", "section", "verdict", "instances", "infeasible"], rows)
-    return "\n".join([r"{\footnotesize\setlength{\tabcolsep}{3pt}\setlength{\parindent}{0pt}", table, r"\par}"])
+    notes = [f"Taken on trust for {', '.join(ids)}: {FACTS[name]}" for name, ids in by_fact(results).items()]
+    notes += [
+        f"Hypotheses of {r.claim.id}: {'; or '.join(r.proof.hypotheses)}." for r in results if r.proof and r.proved
+    ]
+    lines = [table, *(rf"\par\smallskip{{\raggedright {as_text(note)}\par}}" for note in notes)]
+    return "\n".join([r"{\footnotesize\setlength{\tabcolsep}{3pt}\setlength{\parindent}{0pt}", *lines, r"\par}"])

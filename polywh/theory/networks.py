@@ -225,8 +225,10 @@ def covering_paths(graph: "MultiDiGraph") -> Iterator[Point]:
     for arc in reversed(arcs):
         if arc[1] in rest and arc[0] not in rest:
             rest[arc[0]] = [arc, *rest[arc[1]]]
-    names = variable_names(instance)
+    names, used = variable_names(instance), set[int]()
     for arc in arcs:
-        if arc[0] in lead and arc[1] in rest:
-            values = path_values([*lead[arc[0]], arc, *rest[arc[1]]])
+        if arc[0] in lead and arc[1] in rest and id(arc) not in used:
+            path = [*lead[arc[0]], arc, *rest[arc[1]]]
+            used.update(map(id, path))
+            values = path_values(path)
             yield Point((name, values[name]) for name in names)

@@ -1,15 +1,18 @@
 """A proof is about its encoding. Each formula is compared with the code that it mirrors, and each can fail."""
 
+import re
 from dataclasses import replace
+from itertools import product
 
 import pytest
 from helpers import seeded
 
 import polywh as pw
-from paper_checks import common, complementarity, fixed_costs, formulas
+from paper_checks import common, definitions, encodings, flow_rows, formulas, introduction, paths
 from paper_checks.extreme_points import midpoints
 from polywh.proofs import rows, settings
 from polywh.proofs.prover import decide
+from polywh.theory.extended import arc_name
 
 CLAIMS = {claim.id: claim for claim in pw.installed_claims()}
 PROVED = [claim for claim in CLAIMS.values() if claim.proof]
@@ -64,9 +67,7 @@ def test_a_stock_that_the_formula_accepts_is_in_stock_levels(generator, max_T):
     assert seen == {True, False}
 
 
-@pytest.mark.parametrize(
-    ("is_arc", "model"), [(fixed_costs.is_arc_of_g1, "IP1"), (complementarity.is_arc_of_g2, "IP2")]
-)
+@pytest.mark.parametrize(("is_arc", "model"), [(paths.is_arc_of_g1, "IP1"), (paths.is_arc_of_g2, "IP2")])
 def test_the_arcs_are_those_of_the_network(is_arc, model):
     statement, seen = pw.statement(lambda t: t.always("path", is_arc(t)), feasible=False), set()
     for instance, points in plans("general", "LP0"):
@@ -74,8 +75,8 @@ def test_the_arcs_are_those_of_the_network(is_arc, model):
             graph = pw.network(instance, model, [[point[f"s{t}"]] for t in common.periods(instance)])
             seen.add(expected := pw.find_path(graph, point) is not None)
             assert pw.conclusion_at(statement, instance, point) == expected
-        paths = list(pw.covering_paths(pw.network(instance, model)))
-        assert all(pw.conclusion_at(statement, instance, path) for path in paths[:: len(paths) // 5 + 1])
+        covering = list(pw.covering_paths(pw.network(instance, model)))
+        assert all(pw.conclusion_at(statement, instance, path) for path in covering[:: len(covering) // 5 + 1])
     assert seen == {True, False}
 
 
@@ -89,13 +90,69 @@ def test_extends_is_the_set_of_extensions():
     )
 
 
+@pytest.mark.parametrize(
+    ("generator", "model"),
+    [("general", "IP1"), ("general", "IP2"), ("losses", "IP1"), ("vendors", "IP5"), ("mixed", "IP4")],
+)
+def test_the_rows_of_the_proofs_are_those_of_the_extended_formulation(generator, model):
+    graphs = [pw.network(instance, model) for instance in seeded(generator, 8)]
+    for graph in [graph for graph in graphs if 0 < graph.number_of_edges() < 100][:3]:
+        instance = graph.graph["instance"]
+        t = pw.Period(pw.statement(len, **encodings.setting_of(instance, model)).setting)
+        t.setting = replace(t.setting, lower_bounds=model == "IP4")
+        t.values |= t.setting.parameters
+        rows = pw.formulation_on(graph).rows
+        for u in common.periods(instance):
+            arcs = {arc_name(arc): arc for arc in graph.edges(data=True) if arc[1][0] == u}
+            sums = {name: {} for name in flow_rows.arc_values(t)}
+            for arc, (_, (_, level), data) in arcs.items():
+                on_arc = {"s": level, "Ls": instance.Ls[u - 1]}
+                for (tail, vendor), flow in product(definitions.traders(instance), "xy"):
+                    on_arc[flow + tail] = data["flows"][f"{flow}{u}{tail}"]
+                    on_arc[f"L{flow}{tail}"] = getattr(vendor, f"L{flow}")[u - 1]
+                for name, value in flow_rows.arc_values(t).items():
+                    sums[name][arc] = value.at(on_arc).value
+            names = {name: sum(q * pw.variable(arc) for arc, q in terms.items()) for name, terms in sums.items()}
+            names |= {
+                v.series: pw.variable(n) for n, v in pw.formulation(instance, model).meanings.items() if v.period == u
+            }
+            names["opening"], one = pw.variable("s", u - 1) if u > 1 else instance.s0, sum(map(pw.variable, arcs))
+
+            def in_arcs(row, names=names, one=one):
+                """A period's arcs sum to 1, which takes the place of each constant."""
+                left = sum(names.get(name, pw.variable(name)) * a for name, a in row.coefficients.items()) <= row.rhs
+                return sum(pw.variable(name) * a for name, a in left.coefficients.items()) <= left.rhs * one
+
+            own = [row for label, row in rows.items() if re.fullmatch(rf"(iv|v|vi|vii)_[a-z]?{u}(_\d)?", label)]
+            stated, built = (
+                {in_arcs(half) for row in some for half in row.halves()} for some in (flow_rows.linking_rows(t), own)
+            )
+            assert stated == built
+    assert stated
+
+
+@pytest.mark.parametrize(
+    ("rows", "fault"),
+    [
+        ("w >= a", "w lacks a bound"),
+        ("w >= a; w <= 1; w <= 2*a", "not the one bound"),
+        ("w + z <= 1", "not the one bound"),
+        ("w >= a; w <= 1; z >= 0; z <= 1; w + z <= 1", "not the one bound"),
+        ("w >= 0; w <= 1; a <= 1", "not the one bound"),
+    ],
+)
+def test_rows_of_another_shape_get_no_flow_decomposition(rows, fault):
+    names = {name: pw.variable(name) for name in "awz"}
+    with pytest.raises(pw.InputError, match=fault):
+        flow_rows.bounds_in([eval(row.strip(), names) for row in rows.split(";")], ["a"])
+
+
 def test_the_papers_proofs():
-    horizons = {result.claim.id: result.horizon for result in pw.prove(PROVED)}
-    assert horizons.pop("equal-bounds-levels-repaired") == 8
-    assert set(horizons.values()) == {"all"}
-    assert {"theorem-1", "theorem-2", "split-stock-bounds", "equations-a-b", "lower-bounds-critical-repaired"} < set(
-        horizons
-    )
+    results = {result.claim.id: result for result in pw.prove(PROVED)}
+    assert {result.horizon for result in results.values()} == {"all"}
+    assert all("flow-decomposition" in results[n].trusts for n in ("lemma-2", "theorem-3", "p2-extended-formulation"))
+    assert results["theorem-2"].trusts == results["theorem-1"].trusts != []
+    assert "charge_efficiency = 9/10" in results["losses-levels"].summary
 
 
 RIGHT_HALVES, RIGHT_SATISFIES = formulas.halves, pw.Period.satisfies
@@ -150,27 +207,83 @@ def the_printed_anchors(patch):
     patch(formulas, "halves", halves)
 
 
-def the_sale_is_not_bounded_by_the_stock(patch):
-    right = rows.formulation
+def without_rows(kind):
+    def variant(patch):
+        right = rows.formulation
 
-    def formulation(instance, model):
-        problem = right(instance, model)
-        return replace(problem, rows={label: row for label, row in problem.rows.items() if "on_hand" not in label})
+        def formulation(instance, model):
+            problem = right(instance, model)
+            return replace(problem, rows={label: row for label, row in problem.rows.items() if kind not in label})
 
-    patch(rows, "formulation", formulation)
-    patch(settings, "formulation", formulation)
-    patch(rows, "_period_rows", rows._period_rows.__wrapped__)
+        patch(rows, "formulation", formulation)
+        patch(settings, "formulation", formulation)
+        patch(rows, "_period_rows", rows._period_rows.__wrapped__)
+
+    return variant
 
 
 def no_anchor_at_the_capacity(patch):
     right = formulas.stock_in_levels
-    patch(formulas, "stock_in_levels", lambda t: right(t, [h._replace(anchors=h.anchors[:1]) for h in RIGHT_HALVES(t)]))
+
+    def stock_in_levels(t, split=None):
+        return right(t, [half._replace(anchors=half.anchors[:1]) for half in split or RIGHT_HALVES(t)])
+
+    patch(formulas, "stock_in_levels", stock_in_levels)
 
 
+def with_indicator_ranges(change):
+    def variant(patch):
+        right = paths.indicator_ranges
+        patch(paths, "indicator_ranges", lambda t: [(name, *change(low, high)) for name, low, high in right(t)])
+
+    return variant
+
+
+def with_rows_vi(change):
+    def variant(patch):
+        right = flow_rows.arc_values
+        patch(
+            flow_rows,
+            "arc_values",
+            lambda t: {n: change(q) if n.startswith("least") else q for n, q in right(t).items()},
+        )
+
+    return variant
+
+
+def losses_forgotten(patch):
+    def halves(t, switched=False):
+        sale, purchase = RIGHT_HALVES(t, switched)
+        return sale._replace(stock=t.opening - t.y), purchase
+
+    patch(formulas, "halves", halves)
+
+
+def half_of_each_minimum(patch):
+    right = pw.minimum
+    patch(pw, "minimum", lambda *terms: right(*terms) / 2)
+
+
+def the_purchase_comes_first(patch):
+    right = introduction.is_split
+    patch(introduction, "is_split", lambda t, between, idle: right(t, t.opening + t.x, idle))
+
+
+def only_the_selling_period(patch):
+    patch(introduction, "is_split", lambda t, between, idle: t.satisfies("IP2", s=between, x=idle["x"]))
+
+
+any_indicators_on_an_arc = with_indicator_ranges(lambda low, high: (0 * low, high))
+no_idle_indicators = with_indicator_ranges(lambda low, high: (low, low))
+rows_vi_dropped, rows_vi_halved = with_rows_vi(lambda q: 0 * q), with_rows_vi(lambda q: q / 2)
+rows_vi_always_1 = with_rows_vi(lambda q: 0 * q + 1)
+no_upper_bounds = without_rows("upper_y")
+LONGEST_PATH = [any_indicators_on_an_arc, no_upper_bounds, no_anchor_at_the_capacity]
+PROJECTION = [rows_vi_dropped, no_upper_bounds, no_idle_indicators, rows_vi_always_1]
 BOTH_WAYS = [full_store_is_not_extreme, every_plan_is_critical]
 WRONG_VARIANTS = {  # one for each statement of the claim
     "complementarity-redundant": [no_hypotheses],
-    "split-stock-bounds": [the_sale_is_not_bounded_by_the_stock],
+    "split-stock-bounds": [without_rows("on_hand")],
     "theorem-1": BOTH_WAYS,
     "theorem-2": [no_anchor_at_the_capacity],
     "equations-a-b": [no_equation_b],
@@ -196,10 +309,36 @@ WRONG_VARIANTS = {  # one for each statement of the claim
     "vendors-critical": BOTH_WAYS,
     "vendors-levels": [no_anchor_at_the_capacity],
     "vendors-extensions": [any_indicators_extend],
+    "complementarity-as-w-plus-z": [no_hypotheses, no_hypotheses],
+    "lot-sizing-reduction": [no_upper_bounds],
+    "ip1-to-ip2-reduction": [the_purchase_comes_first, only_the_selling_period],
+    "algorithm-1": [any_levels_are_joined, no_upper_bounds, no_equation_b],
+    "lemma-2": [rows_vi_halved],
+    "theorem-3": [rows_vi_dropped, no_upper_bounds, no_anchor_at_the_capacity, rows_vi_always_1],
+    "algorithm-2": LONGEST_PATH,
+    "p2-extended-formulation": PROJECTION,
+    "ip3-longest-path": [no_hypotheses, *LONGEST_PATH],
+    "ip3-complementary": [every_plan_is_critical, no_hypotheses, *LONGEST_PATH],
+    "ip4-network-repaired": 2 * LONGEST_PATH,
+    "convex-longest-path": LONGEST_PATH,
+    "convex-complementary": LONGEST_PATH,
+    "extensions-combine": 2 * [*LONGEST_PATH, rows_vi_dropped, no_upper_bounds, rows_vi_always_1],
+    "vendors-longest-path": LONGEST_PATH,
+    "losses-critical": [losses_forgotten, every_plan_is_critical],
+    "losses-levels": [no_anchor_at_the_capacity],
+    "losses-extended-formulations": 2 * PROJECTION,
+    "flow-covers-valid": 2 * [half_of_each_minimum],
+    "equal-bounds-flow-covers-valid": [half_of_each_minimum],
 }
 
 
-@pytest.mark.parametrize("claim", PROVED, ids=lambda claim: claim.id)
+def case(claim):
+    """The extensions repeat the statements of sections 3 and 4 in larger settings."""
+    repeats = claim.section.startswith(("6", "vendors", "losses")) and len(claim.proof) > 2
+    return pytest.param(claim, id=claim.id, marks=[pytest.mark.slow] * repeats)
+
+
+@pytest.mark.parametrize("claim", list(map(case, PROVED)))
 def test_a_wrong_variant_of_each_statement_is_refuted(claim, monkeypatch):
     for statement, variant in zip(claim.proof, WRONG_VARIANTS[claim.id], strict=True):
         with monkeypatch.context() as scope:

@@ -56,8 +56,9 @@ def test_the_errata_name_every_claim():
 
 def test_the_errata_call_proved_just_the_claims_that_have_a_proof():
     page = (ROOT / "docs/errata.md").read_text()
-    listed = re.findall(r"`([a-z0-9-]+)`", page[page.index("## Proved") : page.index("## Sampled")])
-    assert {*listed, *re.findall(r"`([a-z0-9-]+)`, proved", page)} == {claim.id for claim in CLAIMS if claim.proof}
+    listed = re.findall(r"`([a-z0-9-]+)`", page[page.index("## Proved") : page.index("### Taken on trust")])
+    assert {*listed, *re.findall(r"`([a-z0-9-]+)`, proved", page)} == {claim.id for claim in CLAIMS if claim.proved}
+    assert all(bool(claim.proof) == bool(claim.proved) for claim in CLAIMS)
 
 
 def test_each_false_claim_is_graded_and_has_a_repair():

@@ -33,6 +33,8 @@ def breaks(*ids):
     "p2-extended-formulation",
     "vendors-levels",
     "lower-bounds-levels-repaired",
+    "losses-levels",
+    "losses-extended-formulations",
 )
 def no_backward_half(patch, claim):
     patch(levels, "backward_half", lambda chain: [set()] * chain.T)
@@ -68,7 +70,7 @@ def b_arcs_stay_in_g2(patch, claim):
     patch(pw, "network", network)
 
 
-@breaks("theorem-1", "lower-bounds-critical-repaired")
+@breaks("theorem-1", "lower-bounds-critical-repaired", "losses-critical")
 def two_sub_extreme_periods_allowed(patch, claim):
     patch(critical, "SUB_EXTREME_PER_INTERVAL", 2)
 
@@ -174,7 +176,9 @@ def any_price_will_do(patch, claim):
     patch(introduction, "large_price", lambda instance, span: 1)
 
 
-@breaks("split-stock-bounds", "equal-stock-bounds-fix-stock-repaired")
+@breaks(
+    "split-stock-bounds", "equal-stock-bounds-fix-stock-repaired", "flow-covers-valid", "equal-bounds-flow-covers-valid"
+)
 def a_row_of_the_model_is_missing(patch, claim):
     def reference_vertices(instance, model):
         problem = pw.formulation(instance, model)
@@ -294,7 +298,10 @@ def test_a_wrong_theory_is_refuted(theory, name, monkeypatch):
 
 
 def test_no_claim_lacks_a_wrong_theory():
-    assert {case.values[1] for case in WRONG_THEORIES} == {name for name, c in CLAIMS.items() if c.expected == "holds"}
+    """Those on polywh's own code have planted errors instead."""
+    true = [c for c in CLAIMS.values() if c.expected == "holds"]
+    needed = {c.id for c in true if c.section not in ("definitions", "encodings", "shortcuts")}
+    assert {case.values[1] for case in WRONG_THEORIES} == needed
 
 
 def test_layers_alone_catch_fractional_vertices_and_refuse_rows_that_couple_them():

@@ -12,7 +12,7 @@ def assert_networks_are_right(model, instances):
         graph, problem = pw.network(instance, model), pw.formulation(instance, model)
         assert all(pw.find_path(graph, vertex) for vertex in pw.reference_vertices(instance, model)), instance
         comparison = pw.compare_projection(graph)
-        assert comparison.equal and comparison.method == "certificate", instance
+        assert comparison.equal and comparison.method == "steps", instance
         if best := pw.longest_path(graph):
             assert problem.violation(best[1]) is None
 

@@ -12,8 +12,8 @@ from polywh.cli.arguments.common import (
 )
 
 _GENERATORS = (
-    "general, equal, time-independent, lattice, degenerate, wide, lower-bounds, time-independent-lower-bounds, "
-    "vendors, convex, mixed, mixed-convex; the sharp fast, sparse, extreme, roomy, coincident, no-ties, "
+    "general, equal, time-independent, lattice, degenerate, small, wide, lower-bounds, time-independent-lower-bounds, "
+    "vendors, losses, convex, mixed, mixed-convex; the sharp fast, sparse, extreme, roomy, coincident, no-ties, "
     "interlocking, sharp-equal, sharp-vendors and so on; or the exhaustive box and box-lower-bounds; may be repeated "
     "(default: the claim's own)"
 )
