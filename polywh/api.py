@@ -24,6 +24,7 @@ from polywh.claims.verification import verify
 from polywh.cutting.loop import cuts
 from polywh.cutting.separator import separator
 from polywh.cutting.solvers import add_to_highs, add_to_scip
+from polywh.discovery.discovering import discover
 from polywh.discovery.symbolic import symbolic_facets
 from polywh.errors import EngineError, InputError, PolywhError, SizeLimitError, TimeLimitError, UndecidedError
 from polywh.examining.examination import examine, examine_family
@@ -115,6 +116,7 @@ __all__ = [
     "criticality",
     "cuts",
     "describes",
+    "discover",
     "draw",
     "every",
     "examine",

@@ -5,13 +5,14 @@ import textwrap
 from typing import Any, NoReturn
 
 from polywh import __version__
-from polywh.cli.arguments import checking, cuts, facets, figures, files, geometry, plans, proving
+from polywh.cli.arguments import checking, cuts, discovery, facets, figures, files, geometry, plans, proving
 from polywh.cli.arguments.common import count, positive
 
 _USES = {
     "verifying theorems": ("verify", "prove", "falsify", "compare", "sweep", "recheck"),
     "exploring facets": (
         "facets",
+        "discover",
         "inequality",
         "separate",
         "cuts",
@@ -93,7 +94,7 @@ def build_parser() -> argparse.ArgumentParser:
         group.add_argument("--max-size", type=count, metavar="N", help="replace the size limit that a refusal names")
         return parser
 
-    for module in (checking, proving, geometry, facets, cuts, plans, files, figures):
+    for module in (checking, proving, geometry, facets, discovery, cuts, plans, files, figures):
         module.add_commands(command)
     top.description = f"An exact polyhedral workbench for the warehouse problem.\n\n{_overview(summaries)}"
     return top
