@@ -1,19 +1,20 @@
 """Prove that a model's rows and some families leave no point outside its hull, at any horizon.
 
 The model's plans include the paths of a finite chain. Whether a point is a mean of those paths is a recursion over the
-periods, and so is whether it meets the rows. An invariant of the two says that the second implies the first.
+periods, and so is whether it meets the rows. Induction over both shows that the second implies the first.
 """
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from polywh.discovery.chains.automaton import Automaton, OutOfReachError, union
+from polywh.discovery.chains.induction import Objection, induction, objection
 from polywh.discovery.chains.marks import automaton_of, choices_of
-from polywh.discovery.chains.plans import chain_of
-from polywh.discovery.chains.queries import Induction, hull_queries, induction
-from polywh.discovery.chains.shares import shares_of
+from polywh.discovery.chains.plans import Chain, chain_of
+from polywh.discovery.chains.shares import Mixing, all_shares, lingering_shares
 from polywh.errors import EngineError, InputError, SizeLimitError
+from polywh.exact import Rational
 from polywh.model.period_model import PeriodModel
 from polywh.proofs import solvers
 from polywh.rows.parsing import parse_sentence
@@ -69,52 +70,42 @@ def _has_choice(row: Sentence) -> bool:
     return any(isinstance(node, Logic) and node.connective == "or" for node in walk(row))
 
 
-def _by_invariant(claim: Induction, steps: int) -> tuple[str, str] | None:
-    """None if both solvers confirm an invariant; else "sat" if the claim seems false, or "unknown", and the reason."""
-    found = "unknown", "z3 found no invariant within the effort"
-    for options in solvers._SEARCHES:
-        z3 = solvers.Z3(steps)
-        search = z3.solver(claim.horn_clauses, "HORN")
-        for option, value in (solvers._KEEP_THE_INVARIANT | options).items():
-            search.set(f"fp.{option}", value)
-        if (answer := z3.answer(search)) == "unsat":
-            return "sat", "z3 finds a point that meets the rows and is no mean of the chain's paths"
-        if answer == "sat":
-            state = list(map(z3.symbol, claim.state))
-            unknown = z3.api.Function("invariant", *(each.sort() for each in state), z3.api.BoolSort(z3.context))
-            with suppress(EngineError):
-                invariant = z3.read(search.model().eval(unknown(*state)))
-                if (objection := solvers.objection(claim.queries(invariant), steps)) is None:
-                    return None
-                found = "unknown", objection[1]
-    return found
+def _failed_mixing(
+    chain: Chain, rows: Automaton, mixing: Mixing, start: Mapping[str, Rational], steps: int
+) -> Objection | None:
+    window = 2 + max((lag.periods for lag in (*rows.lags, *chain.past)), default=0)
+    for patient in (False, True):
+        found = isolated(objection, induction(rows, mixing, chain.past, start, patient), window, steps)
+        if found is None or found[0] != "sat":
+            break
+    return found or isolated(solvers.objection, [query for hull in mixing.hulls for query in hull.queries()], steps)
 
 
-def _objection(model: PeriodModel, families: Sequence[Sentence], steps: int) -> str | None:
-    symbols, own, choices = model.symbols, list[Automaton](), []
+def _obstacle(model: PeriodModel, families: Sequence[Sentence], steps: int) -> str | None:
+    """What stands in the way of a proof. A family without an automaton is left out, since the others may do."""
+    symbols, automata, choices, left_out = model.symbols, list[Automaton](), [], []
     for row in model.rows:
         with _following(row):
             if _has_choice(row):
                 choices += choices_of(row, symbols)
             else:
-                own.append(automaton_of(row, symbols))
-    shares = shares_of(chain_of(model, union(own), choices))
-    left_out = []
+                automata.append(automaton_of(row, symbols))
+    chain = chain_of(model, union(automata), choices)
     for row in families:
         try:
             with _following(row):
-                own.append(automaton_of(row, symbols))
-        except OutOfReachError as error:  # the others may do without it
+                automata.append(automaton_of(row, symbols))
+        except OutOfReachError as error:
             left_out.append(str(error))
-    rows = union(own)
-    for patient in (False, True):
-        objection = isolated(_by_invariant, induction(rows, shares, symbols.start, patient), steps)
-        if objection is None or objection[0] != "sat":
-            break
-    if objection:
-        return left_out[0] if left_out else objection[1]
-    objection = isolated(solvers.objection, [*hull_queries(shares.step), *hull_queries(shares.end)], steps)
-    return objection[1] if objection else None
+    rows = union(automata)
+    for method in (lingering_shares, all_shares):
+        try:
+            found = _failed_mixing(chain, rows, method(chain), symbols.start, steps)
+        except OutOfReachError as error:
+            found = "unknown", str(error)
+        if found is None:
+            return None
+    return left_out[0] if left_out else found and found[1]
 
 
 def prove_complete(model: PeriodModel, rows: Sequence[str], effort: float = 1) -> Completeness:
@@ -133,7 +124,7 @@ def prove_complete(model: PeriodModel, rows: Sequence[str], effort: float = 1) -
     try:
         hypotheses = _steady_data(model, families)
         keys = {key: value for key, value in model.to_json().items() if key not in ("given", "minimize", "maximize")}
-        reason = _objection(PeriodModel(**keys).with_data(T=1), families, max(int(STEPS * effort), 1_000))
+        reason = _obstacle(PeriodModel(**keys).with_data(T=1), families, max(int(STEPS * effort), 1_000))
     except (OutOfReachError, SizeLimitError, EngineError, InputError) as error:
         reason = str(error)
     return Completeness(False, reason) if reason else Completeness(True, "", hypotheses, TRUSTS, ("z3", "cvc5"))

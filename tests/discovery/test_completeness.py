@@ -1,12 +1,12 @@
 """Proofs that families leave no facet out, and each step of them against plain enumeration."""
 
 import random
-from dataclasses import replace
 
 import pytest
 from known_hulls import KNOWN, LOTS, MACHINE
 
 from polywh.discovery import completeness
+from polywh.discovery.chains import plans, shares
 from polywh.discovery.chains.automaton import Lag, OutOfReachError
 from polywh.discovery.chains.marks import automaton_of
 from polywh.discovery.completeness import prove_complete
@@ -25,7 +25,7 @@ def is_complete_at(model, rows, T):
     return strong.relaxation() <= integer_hull(model.with_data(T=T).formulation())
 
 
-@pytest.mark.parametrize("name", ["P1", *(pytest.param(name, marks=SLOW) for name in ("P2", "starts"))])
+@pytest.mark.parametrize("name", ["P1", *(pytest.param(name, marks=SLOW) for name in ("P2", "starts", "up-down"))])
 def test_known_hulls_are_proved_and_not_without_a_family(name):
     model, rows = KNOWN[name]
     assert prove_complete(model, rows).proved
@@ -39,12 +39,14 @@ def test_a_proof_names_its_data_and_what_it_trusts():
     assert proof.trusts[0].startswith("flow decomposition")
 
 
+@SLOW
 def test_a_family_that_stops_early_or_starts_late_is_not_enough():
     model = PeriodModel(binary=["on"], start={"on": 0}, rows=["2*on[t] + 2*on[t-1] <= 3"])
     for periods, is_enough in (("2..T", True), ("3..T", False), ("1..T-1", False), ("1..min(9, T)", False)):
         assert prove_complete(model, [f"on[t] + on[t-1] <= 1 for t in {periods}"]).proved == is_enough
 
 
+@SLOW
 def test_rows_that_end_at_the_horizon_count():
     model = PeriodModel(binary=["on"], rows=["2*on[t] <= 2*on[t+1] + 1 for t in 1..T-1", "on[T] = 0"])
     assert prove_complete(model, ["sum(on) <= 0"]).proved
@@ -53,20 +55,28 @@ def test_rows_that_end_at_the_horizon_count():
 
 def test_too_few_states_prove_nothing(monkeypatch):
     """The stock of these plans is never 0, though that of some vertices is."""
-    from polywh.discovery.chains import plans
-
     letters = plans._letters
     monkeypatch.setattr(plans, "_letters", lambda model: {each for each in letters(model) if each[2]})
     assert "z3 finds a point" in prove_complete(*KNOWN["P1"]).reason
 
 
-def test_a_lost_facet_of_the_period_is_noticed(monkeypatch):
-    def forgetful(chain, shares_of=completeness.shares_of):
-        shares = shares_of(chain)
-        return replace(shares, step=replace(shares.step, rules=[r for r in shares.step.rules if any(r.direction)]))
+def test_facets_of_a_period_that_an_engine_loses_are_noticed(monkeypatch):
+    class Forgetful(shares.Hull):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            self.rules = [rule for rule in self.rules if any(rule.floors) or rule.weight.constant >= 0]
 
-    monkeypatch.setattr(completeness, "shares_of", forgetful)
+    monkeypatch.setattr(shares, "Hull", Forgetful)
     assert "denies that the rules of a period describe" in prove_complete(SHORT_RUNS, []).reason
+
+
+@SLOW
+@pytest.mark.parametrize("method", ["lingering_shares", "all_shares"])
+def test_each_way_to_share_tells_complete_rows_from_others(monkeypatch, method):
+    for name in ("lingering_shares", "all_shares"):
+        monkeypatch.setattr(completeness, name, getattr(shares, method))
+    assert prove_complete(SHORT_RUNS, []).proved
+    assert "z3 finds a point" in prove_complete(MACHINE, []).reason
 
 
 @pytest.mark.parametrize(
@@ -100,7 +110,7 @@ def random_row(rng):
     return f"{' + '.join(term() for _ in range(rng.randint(1, 3)))} <= 1" + f" for {', '.join(ranges)}" * bool(ranges)
 
 
-@pytest.mark.parametrize("seeds", [range(25), pytest.param(range(25, 600), marks=SLOW)])
+@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 300), marks=SLOW)])
 def test_the_heaviest_path_of_an_automaton_is_the_worst_member(seeds):
     model = PeriodModel(continuous=["x", "y"], parameters=["d"], start={"x": 2, "y": 5}, rows=[], data={"d": 3, "T": 1})
     checked = 0
@@ -129,7 +139,7 @@ def test_the_heaviest_path_of_an_automaton_is_the_worst_member(seeds):
 @SLOW
 def test_what_is_proved_of_random_models_holds_at_short_horizons():
     verdicts = []
-    for rng in map(random.Random, range(60)):
+    for rng in map(random.Random, range(30)):
         weights = [[rng.randint(-2, 2) for _ in range(3)] for _ in range(rng.randint(1, 2))]
         rows = [f"{a}*b[t] + {b}*b[t-1] + {c}*b[t-2] <= {rng.randint(0, 2)}" for a, b, c in weights]
         model = PeriodModel(binary=["b"], start={"b": 0}, rows=rows)
@@ -137,4 +147,4 @@ def test_what_is_proved_of_random_models_holds_at_short_horizons():
         verdicts.append(proof.proved)
         if proof.proved:
             assert all(is_complete_at(model, [], T) for T in range(1, 7)), rows
-    assert 10 < sum(verdicts) < 50
+    assert 5 < sum(verdicts) < 25

@@ -8,6 +8,7 @@ import networkx as nx
 
 from polywh.errors import UndecidedError
 from polywh.exact import Rational
+from polywh.proofs.terms import Term, named, total
 
 State = TypeVar("State", bound=Hashable)
 
@@ -21,6 +22,11 @@ class Lag(NamedTuple):
 
     series: str
     periods: int
+
+    @property
+    def name(self) -> str:
+        """Whatever the user calls a variable, the solvers can read this."""
+        return f"v{self.series.encode().hex()}.{self.periods}"
 
 
 @dataclass(frozen=True, order=True)
@@ -44,6 +50,10 @@ class Weight:
 
     def at(self, values: Mapping[Lag, Rational]) -> Rational:
         return sum((values[lag] * value for lag, value in self.terms), self.constant)
+
+    @property
+    def term(self) -> Term:
+        return total([self.constant, *(named(lag.name) * value for lag, value in self.terms)])
 
 
 ZERO = Weight()
@@ -102,6 +112,13 @@ class Automaton:
     def is_idle(self, state: int) -> bool:
         """Whether every path to here has waited here from the start, at no weight."""
         return set(self._past(state)) == {(0, None), (ZERO, state)}
+
+    def waiting(self) -> dict[int, int]:
+        """The states in which a path can wait without having any weight, each with the periods until one gets there."""
+        graph = nx.DiGraph((tail, head) for tail, weight, head in self.arcs if weight == ZERO)
+        graph.add_edges_from([("start", "start"), *(("start", state) for state, value in self.starts if not value)])
+        distances = nx.single_source_shortest_path_length(graph, "start")
+        return {state: n - 1 for state, n in distances.items() if n and graph.has_edge(state, state)}
 
     def after(self, best: Mapping[int, Rational], values: Mapping[Lag, Rational]) -> dict[int, Rational]:
         """The heaviest path to each state, one period later."""
