@@ -1,6 +1,6 @@
 """A warehouse model's rows, period by period. Only the coefficients are read; no result of the paper is used."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from operator import itemgetter, mul
@@ -50,17 +50,15 @@ class PeriodRows:
         """The coordinates of a step."""
         return (self.before, *self.gains, self.stock, *self.binaries)
 
-    def violations(self, steps: Iterable[Step]) -> Iterator[tuple[Step, Inequality]]:
-        """For each row that some of the steps violate, one of these."""
-        listed = list(steps)
+    def violations(self, steps: Collection[Step]) -> Iterator[tuple[Step, Inequality]]:
+        """For each row that some of the steps violate, the least of these."""
         for half in (half for row in self.rows for half in row.halves()):
+            # Steps that agree on the row's variables are judged once. A column is doubled, so that keys are tuples.
+            columns = list(map(self.names.index, half.coefficients))
+            key = itemgetter(columns[0], *columns)
             weights = [0, *half.coefficients.values()]
-            columns = [self.names.index(name) for name in half.coefficients]
-            # Steps that agree on the row's variables are judged once. The first column is doubled to get a tuple.
-            for values, step in dict(zip(map(itemgetter(columns[0], *columns), listed), listed)).items():
-                if sum(map(mul, weights, values)) > half.rhs:
-                    yield step, half
-                    break
+            if wrong := {values for values in set(map(key, steps)) if sum(map(mul, weights, values)) > half.rhs}:
+                yield min(step for step in steps if key(step) in wrong), half
 
     def fractionality(self, step: Step) -> Rational:
         """Positive if a binary lies strictly between 0 and 1."""

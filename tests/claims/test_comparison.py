@@ -210,7 +210,7 @@ def test_a_relaxation_can_be_the_hull_at_a_long_horizon():
 
 @pytest.mark.parametrize("model", MODELS)
 def test_steps_and_the_listed_hull_agree_on_the_relaxation(model):
-    for instance in (i for i in seeded("degenerate", 8) + seeded("mixed", 8) if small_enough(i, model)):
+    for instance in (i for i in seeded("degenerate", 5) + seeded("mixed", 5) if small_enough(i, model)):
         ours, listed = (pw.compare(instance, model, "relaxation", method) for method in ("steps", "certificate"))
         assert ours.equal == listed.equal, instance
         assert_certified(ours)

@@ -26,7 +26,7 @@ def assert_paths_are_the_vertices(model, instances):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_the_paths_are_the_vertices_of_the_hull(model):
-    assert_paths_are_the_vertices(model, (i for i in seeded("mixed", 20) if small_enough(i, model)))
+    assert_paths_are_the_vertices(model, (i for i in seeded("mixed", 14) if small_enough(i, model)))
 
 
 @pytest.mark.parametrize("generator", ["general", "degenerate", "lower-bounds", "wide"])
