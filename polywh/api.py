@@ -25,7 +25,7 @@ from polywh.cutting.loop import cuts
 from polywh.cutting.separator import separator
 from polywh.cutting.solvers import add_to_highs, add_to_scip
 from polywh.discovery.discovering import discover
-from polywh.discovery.symbolic import symbolic_facets
+from polywh.discovery.symbolic.facets import symbolic_facets
 from polywh.errors import EngineError, InputError, PolywhError, SizeLimitError, TimeLimitError, UndecidedError
 from polywh.examining.examination import examine, examine_family
 from polywh.examining.points import separate

@@ -1,6 +1,4 @@
-import doctest
 import re
-import shlex
 import subprocess
 import sys
 import venv

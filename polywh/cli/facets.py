@@ -8,7 +8,7 @@ from polywh.cli import own_models
 from polywh.cli.families import families_in, running
 from polywh.cli.inputs import instance_of, model_of, names_in, protect_inputs, read_point, values_in
 from polywh.cli.output import Answer
-from polywh.discovery.symbolic import symbolic_facets
+from polywh.discovery.symbolic.facets import symbolic_facets
 from polywh.errors import InputError, located
 from polywh.examining import points
 from polywh.examining.examination import examine

@@ -8,7 +8,7 @@ from functools import partial
 from math import lcm
 from typing import Any
 
-from polywh.discovery.polynomials import ONE, Neighbour, Polynomial, Ring
+from polywh.discovery.symbolic.polynomials import ONE, Neighbour, Polynomial, Ring
 from polywh.errors import InputError, UndecidedError
 from polywh.exact import Rational
 from polywh.examining.own_models import examine_polyhedron

@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from polywh.discovery.nearby_instances import Bounds
-from polywh.discovery.nearby_models import Data
-from polywh.discovery.polynomials import ONE, Neighbour, Polynomial, Ring, hyperplane
+from polywh.discovery.symbolic.nearby_instances import Bounds
+from polywh.discovery.symbolic.nearby_models import Data
+from polywh.discovery.symbolic.polynomials import ONE, Neighbour, Polynomial, Ring, hyperplane
 from polywh.errors import InputError
 from polywh.exact import plain_seed, primitive
 from polywh.families.facets import Facet, Facets

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from polywh.discovery.polynomials import ONE, Neighbour, Polynomial, Ring
-from polywh.discovery.validity import Surroundings
+from polywh.discovery.symbolic.polynomials import ONE, Neighbour, Polynomial, Ring
+from polywh.discovery.symbolic.validity import Surroundings
 from polywh.exact import Rational
 from polywh.hulls.hull import Skeleton
 from polywh.model.instance import Instance

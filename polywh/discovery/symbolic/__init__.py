@@ -1,0 +1,1 @@
+"""One facet at one horizon as a formula in the data, for `facets --symbolic`."""
