@@ -137,7 +137,8 @@ class Facets:
         lines += [f"{name:<26}{len(group):>6}  {group[0].inequality}" for name, group in groups.items()]
         rest = groups.get("unexplained", [])
         patterns = Counter(facet.pattern for facet in rest)
-        lines += ["", f"Unexplained: {len(rest):,}" + f", in {len(patterns):,} patterns. The commonest:" * bool(rest)]
+        kinds = f"{len(patterns):,} pattern{'s' * (len(patterns) > 1)}"
+        lines += ["", f"Unexplained: {len(rest):,}" + f", in {kinds}. The commonest:" * bool(rest)]
         for pattern, count in patterns.most_common(_SHOWN_PATTERNS):
             lines.append(f"{count:>6}  {next(facet.inequality for facet in rest if facet.pattern == pattern)}")
         return "\n".join(lines)

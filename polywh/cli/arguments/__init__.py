@@ -10,18 +10,8 @@ from polywh.cli.arguments.common import count, positive
 
 _USES = {
     "verifying theorems": ("verify", "prove", "falsify", "compare", "sweep", "recheck"),
-    "exploring facets": (
-        "facets",
-        "discover",
-        "inequality",
-        "separate",
-        "cuts",
-        "vertices",
-        "levels",
-        "solve",
-        "export",
-        "convert",
-    ),
+    "exploring facets": ("discover", "facets", "inequality", "separate", "vertices", "levels"),
+    "working with solvers": ("solve", "cuts", "export", "convert"),
     "drawing figures": ("figure", "report"),
 }
 _AT_A_HORIZON = (
@@ -36,7 +26,8 @@ _AT_A_HORIZON = (
     "export",
     "figure",
 )
-_CLOSING = """Start with `polywh verify`. `polywh COMMAND --help` lists a command's options.
+_CLOSING = """Start with `polywh verify`, or `polywh discover lot-sizing`.
+`polywh COMMAND --help` lists a command's options.
 
 exit status:
   0  done, or every claim came out as recorded
@@ -96,5 +87,5 @@ def build_parser() -> argparse.ArgumentParser:
 
     for module in (checking, proving, geometry, facets, discovery, cuts, plans, files, figures):
         module.add_commands(command)
-    top.description = f"An exact polyhedral workbench for the warehouse problem.\n\n{_overview(summaries)}"
+    top.description = f"An exact polyhedral workbench for the warehouse problem, and your own\nmodels over T periods.\n\n{_overview(summaries)}"
     return top
