@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import chain
 
 import polywh as pw
 from paper_checks import errata, formulas
@@ -22,7 +23,7 @@ from paper_checks.common import (
 from paper_checks.errata import claim
 from paper_checks.extreme_points import ON_SIZES
 from paper_checks.flow_rows import DECOMPOSITION, corner_is_integral, projects_to_the_hull
-from paper_checks.integrality import is_integral, layers
+from paper_checks.integrality import integer_variables, is_integral, layers
 from paper_checks.paths import G1, is_arc_of_g1
 from polywh import Formula, Instance, Outcome, Period, Point, PointSet, statement
 
@@ -174,9 +175,10 @@ def p1_extended_size(instance: Instance) -> Outcome:
 )
 def lemma_2(instance: Instance) -> Outcome:
     """At every vertex of P1′, the variables α, w and z are integers; checked layer by layer, and whole if small."""
-    rows = pw.formulation_on(pw.network(instance, "IP1"))
+    rows = pw.formulation_on(graph := pw.network(instance, "IP1"))
+    integers = integer_variables(graph, rows)
     whole = [rows.relaxation()] if len(rows.variables) - 5 * instance.T <= MAX_ARCS_WHOLE else []
-    return pw.every(map(is_integral, whole)) and pw.every(map(is_integral, layers(rows, instance.T)))
+    return pw.every(is_integral(each, integers) for each in chain(whole, layers(graph, rows)))
 
 
 @claim("theorem-3", section="3.2", given=basic, scope=ON_PROJECTIONS, proof=projects_to_the_hull(G1, uses="lemma-2"))

@@ -1,7 +1,10 @@
+import json
+
 import pytest
 
 import polywh as pw
 from polywh.cli.verdicts import verdicts_text
+from polywh.proofs.facts import FACTS
 
 OWN = '''
 import polywh as pw
@@ -65,6 +68,16 @@ def slip(instance):
 def narrow(instance):
     return True
 '''
+RESTING = """
+import polywh as pw
+
+@pw.statement(uses="theorem-1", trusts="hull-of-vertices")
+def never_falls(t):
+    t.assume(t.y == 0)
+    return t.s >= t.s0
+
+pw.claim("resting", proof=never_falls)(lambda instance: True)
+"""
 
 
 @pytest.fixture
@@ -77,7 +90,7 @@ def own(polywh, folder):
     ("name", "verdict", "horizon", "status", "text"),
     [
         ("true", "proved", "all", 0, "proved for every T"),
-        ("narrow", "proved", "all", 0, "proved for every T (Ux <= Us)"),
+        ("narrow", "proved", "all", 0, "proved for every T (Ux <= Us in every period)"),
         ("late", "refuted", None, 1, "T=4"),
         ("short", "proved", 2, 0, "proved for T ≤ 2 (equal bounds)"),
         ("on-short", "proved", 2, 0, "proved for T ≤ 2 (equal bounds)"),
@@ -149,3 +162,29 @@ def test_verify_exits_0_only_while_a_recorded_proof_stands(options, status, text
     assert results.exit_status == status and text in shown
     assert ("came out as recorded" in shown) == (status == 0)
     assert pw.verify(claim, count=2, proofs=False).exit_status == 0
+
+
+def test_all_that_a_proof_rests_on_is_shown_wherever_its_verdict_is(polywh, folder):
+    (folder / "own.py").write_text(RESTING)
+    asked = ("--claims", "own.py", "--claim", "resting", "--count", 2)
+    trusts = ["vertex-by-tight-rows", "slices-are-faces", "hull-of-vertices"]  # the first two are Theorem 1's
+    (entry,) = polywh("verify", *asked, "--json").json["claims"]
+    assert entry["trusts"] == entry["proof"]["trusts"] == trusts
+    assert entry["proof"]["restrictions"] == ["y = 0 in every period"]
+    assert polywh("report", "equal.toml", *asked, "-o", "report.html").status == 0
+    proved = polywh("prove", "resting", "--claims", "own.py", "--certificate", "proof.json")
+    for text in (polywh("verify", *asked).out, (folder / "report.html").read_text(), proved.out):
+        assert all(name in text and text.count(FACTS[name][:40]) == 1 for name in trusts)
+        assert "y = 0 in every period" in text
+    assert all(FACTS[name][:40] in polywh("verify", *asked, "--latex").out for name in trusts)
+    assert json.loads((folder / "proof.json").read_text())["claims"][-1]["trusts"] == trusts
+
+
+def test_a_statement_can_be_proved_without_a_claim():
+    true, false = pw.prove([pw.statement("y <= Uy"), pw.statement("sum(y) <= s0")])
+    assert (true.verdict, true.horizon, false.verdict, false.counterexample.instance.T) == (
+        "proved",
+        "all",
+        "refuted",
+        2,
+    )

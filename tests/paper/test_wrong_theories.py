@@ -305,11 +305,10 @@ def test_no_claim_lacks_a_wrong_theory():
 
 
 def test_layers_alone_catch_fractional_vertices_and_refuse_rows_that_couple_them():
-    instance = pw.Instance(T=2, s0=1, Us=3)
-    rows = pw.extended_formulation(instance)
-    weak = rows.rows | {"vi_w2": pw.variable("x2") <= 3 * pw.variable("w2")}
-    assert [bool(integrality.is_integral(p)) for p in integrality.layers(replace(rows, rows=weak), 2)] == [True, False]
+    rows = pw.formulation_on(graph := pw.network(pw.Instance(T=2, s0=1, Us=3)))
+    weak = replace(rows, rows=rows.rows | {"vi_w2": pw.variable("x2") <= 3 * pw.variable("w2")})
+    integers = integrality.integer_variables(graph, rows)
+    assert [bool(integrality.is_integral(p, integers)) for p in integrality.layers(graph, weak)] == [True, False]
+    coupled = replace(rows, rows=rows.rows | {"both": pw.variable("x1") + pw.variable("x2") <= 4})
     with pytest.raises(pw.UndecidedError, match="layers"):
-        list(
-            integrality.layers(replace(rows, rows=rows.rows | {"both": pw.variable("x1") + pw.variable("x2") <= 4}), 2)
-        )
+        list(integrality.layers(graph, coupled))

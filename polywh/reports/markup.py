@@ -1,0 +1,35 @@
+"""One self-contained HTML page, whatever it shows. It has no scripts and loads nothing."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+_STYLE = """
+body { font: 16px/1.45 Georgia, serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
+body { color: #111; background: #fff }
+table { border-collapse: collapse; margin: 1rem 0 } th { text-align: left; border-bottom: 1px solid #111 }
+td, th { padding: .2rem .6rem; vertical-align: top } tr:nth-child(even) { background: #f4f4f4 }
+.verdicts td:first-child, .verdicts td:nth-child(3) { width: 23% } tr { break-inside: avoid }
+@media print { body { font-size: 10pt } }
+pre { background: #f4f4f4; padding: .6rem; white-space: pre-wrap }
+article { border-left: 4px solid #d55e00; padding-left: 1rem; margin: 1.5rem 0; break-inside: avoid }
+article.proof { border-color: #0072b2 } h4 { margin-bottom: 0 }
+.beside { display: flex; flex-wrap: wrap; gap: 1.5rem; align-items: center } img { max-width: 100% }
+"""
+
+
+def table(head: Sequence[str], rows: Iterable[Sequence[object]], kind: str = "") -> str:
+    def line(tag: str, cells: Sequence[object]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+    return "\n".join([f'<table class="{kind}">', line("th", head), *(line("td", row) for row in rows), "</table>"])
+
+
+def page(title: str, body: Iterable[str]) -> str:
+    """`body` is HTML already."""
+    head = [
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">',
+        '<meta name="generator" content="polywh report, format 1">',
+        '<meta name="viewport" content="width=device-width">',
+        f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body><h1>{escape(title)}</h1>",
+    ]
+    return "\n".join([*head, *body, "</body></html>"])
