@@ -12,6 +12,7 @@ from experiments.samples import battery, hourly_prices, sample
 SMALL = sample("equal", 3).replace(price=[4, 9, 6], buy_fixed_cost=1)
 VERTEX = {"x1": 4, "x2": 1, "x3": 5, "x4": 2, "y1": 0, "y2": 5, "y3": 3, "y4": 4, "s1": 7, "s2": 3, "s3": 5, "s4": 3}
 NOT_CRITICAL = {"x1": 2, "x2": 3, "x3": 3, "y1": 2, "y2": 0, "y3": 3, "s1": 3, "s2": 6, "s3": 6}
+LOTS = pw.read_model("lot-sizing")
 MADE_UP = {"note": "The prices are made up."}
 DAY = battery(hourly_prices(24)).replace(buy_fixed_cost=50, sell_fixed_cost=50)
 YEAR = battery(hourly_prices(8760)).replace(buy_fixed_cost=50, sell_fixed_cost=50)
@@ -25,7 +26,7 @@ def random_objective(instance: pw.Instance, seed: int) -> pw.Instance:
 
 
 # name: kind, instance, model, options
-FIGURES: dict[str, tuple[str, pw.Instance | None, str, dict[str, Any]]] = {
+FIGURES: dict[str, tuple[str, pw.Instance | pw.PeriodModel | None, str | None, dict[str, Any]]] = {
     "flow": ("flow", sample("varying", 3), "LP0", {}),
     "flow_symbolic": ("flow", None, "LP0", {"symbolic": True}),
     "split": ("split", sample("varying", 2), "LP0", {}),
@@ -44,6 +45,9 @@ FIGURES: dict[str, tuple[str, pw.Instance | None, str, dict[str, Any]]] = {
     "value": ("value", sample("steady", 3).replace(price=[4, 9, 6], buy_fixed_cost=5, sell_fixed_cost=8), "IP1", {}),
     "value_row": ("value", sample("steady", 2), "IP1", {"row": "y2 <= x1 + s0*z2"}),
     "gap": ("gap", random_objective(sample("steady", 24), seed=0), "IP2", MADE_UP),
+    "model_plan": ("plan", LOTS.with_data(T=8), None, {}),
+    "families_growth": ("growth", LOTS, None, {"discovery": True}),
+    "family_blocks": ("blocks", LOTS, None, {"family": 1}),
 }
 WITHOUT_TIKZ = {"plan_year"}
 

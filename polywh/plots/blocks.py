@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from polywh.discovery.results import Discovery, FoundFamily
 from polywh.errors import InputError
 from polywh.model.instance import Instance
 from polywh.model.models import Model
 from polywh.model.period_model import PeriodModel
 from polywh.model.warehouse_rows import as_period_model
-from polywh.plots.growth import Discovery, discovered, long_horizon
+from polywh.plots.growth import discovered, long_horizon
 from polywh.plots.layout import COLUMN, EDGE, PAGE, Drawing, canvas
 from polywh.plots.lettering import formula, literal, symbol, text_width, typeset, wrapped
 from polywh.plots.scene import Label, Style, rectangle
@@ -218,6 +219,15 @@ def _drawn(row: Sentence, symbols: Symbols, width: float | None) -> tuple[Drawin
     return sheet.drawing(), f"Drawn at {at}" + f", where the member is {formula(member.latex())}" * is_short + "."
 
 
+def _verdict(family: FoundFamily, found: Discovery) -> str:
+    if family.verdict != "proved":
+        return f"Only sampled on {literal(found.title)}, and not proved for every $T$."
+    hypotheses = literal(", ".join([family.hypotheses, *(f"steady {name}" for name in found.steady)]))
+    for sign, latex in _RELATIONS.items():
+        hypotheses = hypotheses.replace(f" {sign} ", f" {formula(latex)} ")
+    return f"Proved valid for every $T$; hypotheses: {hypotheses}."
+
+
 def blocks(
     instance: Instance | PeriodModel,
     model: Model,
@@ -241,7 +251,7 @@ def blocks(
         if not 1 <= int(number) <= len(found.families):
             raise InputError(f"there is no family {number}: `discover` lists {len(found.families)} for {found.title}")
         chosen = found.families[int(number) - 1]
-        sentence, verdict = chosen.row, f"For {literal(found.title)} it is {literal(chosen.status)}."
+        sentence, verdict = chosen.row, _verdict(chosen, found)
     drawing, member = _drawn(sentence, symbols, width)
     drawing.notes = [f"{typeset(sentence)}. {verdict} {member}"]
     return drawing

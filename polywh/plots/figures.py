@@ -12,7 +12,7 @@ from polywh.formats.files import FilePath, ending, writing
 from polywh.model.models import Model, as_model
 from polywh.model.period_model import PeriodModel
 from polywh.plots.layout import Drawing
-from polywh.plots.lettering import literal
+from polywh.plots.lettering import literal, portable
 from polywh.plots.tikz import tikz
 
 if TYPE_CHECKING:
@@ -182,6 +182,25 @@ def rendered(drawing: Drawing, form: str) -> bytes:
         render(drawing, ax)
         ax.figure.savefig(buffer := io.BytesIO(), format=form, dpi=300, metadata=_NO_DATE[form])
     return buffer.getvalue()
+
+
+def formula_svg(latex: str) -> tuple[bytes, float]:
+    """polywh's own LaTeX as an image for a web page, and how many points it reaches below the baseline."""
+    from matplotlib import style
+    from matplotlib.figure import Figure
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.mathtext import MathTextParser
+
+    from polywh.plots.render import POINTS, RC
+
+    text, margin = f"${portable(latex)}$", 2
+    with style.context(["default", RC, {"font.size": 13}]):
+        width, height, depth, *_ = MathTextParser("path").parse(text, POINTS, FontProperties())
+        width, height, depth = width + 2 * margin, height + 2 * margin, depth + margin
+        figure = Figure(figsize=(width / POINTS, height / POINTS))
+        figure.text(margin / width, depth / height, text)
+        figure.savefig(buffer := io.BytesIO(), format="svg", transparent=True, metadata=_NO_DATE["svg"])
+    return buffer.getvalue(), depth
 
 
 def save_figure(

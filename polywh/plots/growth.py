@@ -3,10 +3,13 @@
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, partial
 from itertools import cycle, islice, product
 from typing import Any
 
+from polywh.discovery.discovering import discover
+from polywh.discovery.results import Discovery
 from polywh.errors import InputError, SizeLimitError
 from polywh.hulls.hull import Skeleton
 from polywh.model.instance import Instance
@@ -22,7 +25,6 @@ from polywh.runtime.limits import require_size, tracked
 from polywh.theory.automaton import count_vertices
 from polywh.theory.levels import stock_levels
 
-Discovery = Any
 HORIZONS = (8, 16)
 MAX_HULL_POINTS, MAX_FACETS, MAX_VERTICES = 700, 10_000, 3_000
 _SHORTER = "use a shorter horizon"
@@ -30,7 +32,7 @@ _MARKS = {
     "vertices": Style("black", marker="o", fill="black", size=3.5),
     "facets": Style("red", marker="^", fill="red", size=3.5),
     "$S$": Style("blue", marker="s", fill="blue", size=3.5),
-    "in a family": Style("grey", marker="o", fill="white", size=3.5),
+    "not in the model": Style("grey", marker="o", fill="white", size=3.5),
     "unexplained": Style("black", marker="x", size=3.5),
     "families": Style("blue", marker="s", fill="blue", size=3.5),
 }
@@ -45,11 +47,7 @@ def long_horizon(instance: Instance | PeriodModel) -> int:
 
 
 def discovered(instance: Instance | PeriodModel, model: Model, known: Discovery | bool, max_T: int | None) -> Discovery:
-    if not isinstance(known, bool):
-        return known
-    from polywh.discovery.discovering import discover
-
-    return discover(instance, model, max_T=max_T)
+    return known if isinstance(known, Discovery) else discover(instance, model, max_T)
 
 
 def _over(keys: dict[str, Any], T: int) -> dict[str, Any]:
@@ -101,13 +99,19 @@ def _counts(last: int, counters: Mapping[str, Counter]) -> dict[str, dict[int, i
 def _count_axis(largest: float) -> Axis:
     decades = max(1.0, math.log10(largest))
     ticks = [(10.0**k, f"$10^{{{k}}}$") for k in range(0, int(decades) + 1, math.ceil(decades / 8))]
+    if decades < 3:
+        ticks = [
+            (count, str(count)) for k in range(3) for n in (1, 2, 5) if (count := n * 10**k) <= 10 ** (1.05 * decades)
+        ]
     return Axis(10 ** (-0.04 * decades), 10 ** (1.05 * decades), "count", ticks, log=True)
 
 
 def _chart(series: Mapping[str, Mapping[int, float]], last: int, width: float | None, *more: float) -> Drawing:
     """A count of 0 has no place on the axis."""
     largest = max([1, *more, *(count for counts in series.values() for count in counts.values())])
-    drawing, scene = one_panel(width or COLUMN, 2.1, period_axis(1, last, "horizon $T$"), _count_axis(largest))
+    horizons = period_axis(1, last, "horizon $T$")
+    horizons = replace(horizons, high=last + 0.4 + 0.07 * last * (last in series["facets"]))  # for a label
+    drawing, scene = one_panel(width or COLUMN, 2.1, horizons, _count_axis(largest))
     for label, counts in series.items():
         mark, shown = _MARKS[label], [(T, count) for T, count in counts.items() if count]
         scene.add(Style(mark.colour, 0.9), shown)
@@ -126,22 +130,25 @@ def _against_families(found: Discovery, width: float | None) -> Drawing:
     facets = {each.T: each.facets for each in found.counts}
     series = {
         "facets": facets,
-        "in a family": {each.T: each.explained for each in found.counts},
+        "not in the model": {each.T: each.facets - each.stated for each in found.counts},
         "unexplained": {each.T: each.unexplained for each in found.counts},
         "families": dict.fromkeys(facets, len(found.families)),
     }
     drawing = _chart(series, found.tested_at, width)
     _write_last(drawing.scenes[0], *series.values(), most=1)
-    proved, total = sum(each.verdict == "proved" for each in found.families), len(found.families)
-    left = "No facet is" if not any(series["unexplained"].values()) else "Those in neither are"
-    drawing.notes = [
-        f"Exact counts for {literal(found.title)} with its data. Facets that are rows of the model are in no family. "
-        f"{left} unexplained. Families were learned from $T \\leq {found.learned_to}$; "
-        f"{proved} of {total} {'is' if proved == 1 else 'are'} proved for every $T$"
-        + ", under conditions on the data" * any(each.given for each in found.families if each.verdict == "proved")
-        + "."
-        + f" Stopped early: {literal(found.stopped)}." * bool(found.stopped)
+    proved = [each for each in found.families if each.verdict == "proved"]
+    verdict = (
+        f"The families were learned from $T \\leq {found.learned_to}$, and hold each facet here that the model lacks"
+        + ", but for those unexplained" * any(series["unexplained"].values())
+        + f". Proved valid for every $T$: {len(proved)} of {len(found.families)}"
+        + ", under conditions on the data" * any(each.given or found.steady for each in proved)
+    )
+    sentences = [
+        f"Exact counts for {literal(found.title)}, with its data.",
+        f"{verdict}." if found.families else "No family was found.",
+        *[f"Stopped early: {literal(found.stopped)}."] * bool(found.stopped),
     ]
+    drawing.notes = [" ".join(sentences)]
     return drawing
 
 

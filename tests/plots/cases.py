@@ -5,7 +5,9 @@ from functools import cache
 import polywh as pw
 from experiments.samples import sample
 from figures import make_figures
+from polywh.discovery.results import Discovery, FoundFamily, HorizonCount
 from polywh.plots.figures import drawing_of
+from polywh.rows.parsing import parse_sentence
 
 ODD = {
     "one period": sample("varying", 1),
@@ -51,7 +53,7 @@ def gallery():
     return {
         name: drawing_of(kind, instance, model, **options)
         for name, (kind, instance, model, options) in make_figures.FIGURES.items()
-        if name not in ("growth", "plan_year", "gap")
+        if name not in ("growth", "plan_year", "gap", "families_growth", "family_blocks")
     }
 
 
@@ -61,6 +63,23 @@ def growth():
 
 
 GAPPED = pw.Instance(T=2, s0=1, Us=3, sell_price=5, buy_price=[1, 9], sell_fixed_cost=3, buy_fixed_cost=1)
+MADE_UP = Discovery(
+    "lot-sizing",
+    (FoundFamily(parse_sentence("x[t] <= s[t] + d[t] for t in 1..T"), "sampled", None, "", (), 1, reason="time"),),
+    learned_to=2,
+    counts=(HorizonCount(2, 3, 3, 0, 0), HorizonCount(3, 9, 6, 1, 2)),
+    leads=(pw.variable("x1") <= 7,),
+    equations=(),
+    complete=None,
+    stopped="time",
+    trusts=("a textbook fact",),
+)
+"""A discovery that leaves much open."""
+
+
+@cache
+def discovery():
+    return pw.discover(pw.read_model("lot-sizing"), max_T=5)
 
 
 def texts(drawing):
