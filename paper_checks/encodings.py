@@ -25,10 +25,12 @@ def some_plans(instance: Instance, model: str = "LP0") -> list[Point]:
 @cache
 def conclusion_of(statement: Statement) -> Statement:
     """The same, without what its function assumes."""
+    if (function := statement.function) is None:
+        return statement
 
     def unconditional(t: Period) -> object:
         vars(t).update(dict.fromkeys(("assume", "assume_at_end"), lambda *conditions: None))
-        return statement.function(t)
+        return function(t)
 
     return replace(statement, function=unconditional)
 

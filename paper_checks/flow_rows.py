@@ -36,7 +36,7 @@ def linking_rows(t: Period) -> list[Row]:
         variable("s").equals(variable("opening") - sold / t.discharge_efficiency + t.charge_efficiency * bought)
     )
     for name, _ in formulas.switches(t):
-        ceiling = variable(f"greatest_{name}") if t.setting.lower_bounds else 1
+        ceiling = variable(f"greatest_{name}") if formulas.setting(t).lower_bounds else 1
         rows += [variable(name) >= variable(f"least_{name}"), variable(name) <= ceiling]
     return rows
 

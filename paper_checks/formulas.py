@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import polywh as pw
 from polywh import Formula, Period, Term, cases
@@ -34,9 +34,14 @@ class Half(NamedTuple):
         return self.stock.is_one_of(*self.anchors)
 
 
+def setting(t: Period) -> Any:
+    """The statement's `model`, number of `vendors`, and whether it has `lower_bounds`."""
+    return t.setting
+
+
 def vendors(t: Period) -> list[str]:
     """What follows the name of each vendor's variables."""
-    return [""] if t.setting.vendors == 1 else [f"_{number}" for number in range(1, t.setting.vendors + 1)]
+    return [""] if setting(t).vendors == 1 else [f"_{number}" for number in range(1, setting(t).vendors + 1)]
 
 
 def halves(t: Period, switched: bool = False) -> tuple[Half, Half]:

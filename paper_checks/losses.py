@@ -5,6 +5,7 @@ A proof needs the efficiencies as numbers. `with_losses` gives the claims for ot
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 import polywh as pw
 from paper_checks.common import projects_to_hull, stock_within
@@ -22,7 +23,7 @@ def only_losses(instance: Instance) -> bool:
     return instance.has_losses and len(instance.vendors) == 1 and not instance.has_lower_bounds
 
 
-def with_losses(**efficiencies: object) -> list[Claim]:
+def with_losses(**efficiencies: Any) -> list[Claim]:
     """Theorems 1 to 3, proved for this `charge_efficiency` and `discharge_efficiency`, and sampled for several."""
 
     def lossy(name: str, proof: list[pw.Statement]) -> Callable[..., Claim]:

@@ -76,7 +76,7 @@ class Network:
         def vertex_is_a_path(t: Period) -> Formula:
             """Each vertex is a path through the sets S_t, whose arcs allow its indicators."""
             t.assume_at_end(t.is_vertex())
-            in_levels = formulas.stock_in_levels(t, formulas.halves(t, switched=t.setting.lower_bounds))
+            in_levels = formulas.stock_in_levels(t, formulas.halves(t, switched=formulas.setting(t).lower_bounds))
             allowed = t.always("allowed", allows_indicators(t), "each arc allows the period's indicators")
             return self.is_path(t) & in_levels & allowed
 

@@ -15,7 +15,7 @@ def _vertex_tools(instance: Instance, model: str) -> Iterator[Outcome]:
     vertices = pw.reference_vertices(instance, model)
     yield pw.same_value(pw.count_vertices(instance, model), f"The count for {model}", len(vertices), "the true one")
     numerators, denominator = pw.vertex_array(instance, model)
-    scaled = PointSet(vertices.variables, ([value * denominator for value in row] for row in vertices.rows))
+    scaled = PointSet(vertices.variables, (tuple(value * denominator for value in row) for row in vertices.rows))
     yield pw.same_points(scaled, "a scaled vertex", PointSet(vertices.variables, numerators.tolist()), "in the array")
     drawn = pw.random_vertices(instance, model, 3) if len(vertices) else []
     yield pw.for_all(drawn, lambda point: point in vertices, "This random vertex is none.")

@@ -1,7 +1,12 @@
 """One self-contained HTML page, whatever it shows. It has no scripts and loads nothing."""
 
-from collections.abc import Iterable, Sequence
+import platform
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from importlib import metadata
+
+from polywh.polyhedra.engines import engine_versions
+from polywh.proofs.solvers import solver_versions
 
 _STYLE = """
 body { font: 16px/1.45 Georgia, serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
@@ -24,6 +29,18 @@ def table(head: Sequence[str], rows: Iterable[Sequence[object]], kind: str = "")
     return "\n".join([f'<table class="{kind}">', line("th", head), *(line("td", row) for row in rows), "</table>"])
 
 
+def reproduction(command: str, settings: Mapping[str, object]) -> list[str]:
+    """A page's last section: the command that wrote it, the versions and the settings."""
+    versions = {"polywh": metadata.version("polywh"), "Python": platform.python_version()}
+    items = {**versions, **engine_versions(), **solver_versions(), **settings}
+    return [f"<h2>To reproduce</h2><pre>{escape(command)}</pre>", table(("item", "value"), items.items())]
+
+
+def readable(text: str) -> str:
+    """A file's name may have bytes that are not UTF-8."""
+    return text.encode(errors="surrogateescape").decode(errors="backslashreplace")
+
+
 def page(title: str, body: Iterable[str]) -> str:
     """`body` is HTML already."""
     head = [
@@ -32,4 +49,4 @@ def page(title: str, body: Iterable[str]) -> str:
         '<meta name="viewport" content="width=device-width">',
         f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body><h1>{escape(title)}</h1>",
     ]
-    return "\n".join([*head, *body, "</body></html>"])
+    return readable("\n".join([*head, *body, "</body></html>"]))

@@ -1,10 +1,8 @@
 """The report: verdicts, and the vertices and facets of some instances. As one HTML page, or its tables in LaTeX."""
 
-import platform
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from html import escape
-from importlib import metadata
 from pathlib import Path
 
 from polywh.claims.verdicts import Results
@@ -15,10 +13,8 @@ from polywh.formats.files import FilePath, write_text
 from polywh.formats.instances import toml_text
 from polywh.hulls.hull import Skeleton
 from polywh.model.instance import Instance
-from polywh.polyhedra.engines import engine_versions
-from polywh.proofs.solvers import solver_versions
 from polywh.reports.latex import tabular, verdict_table
-from polywh.reports.markup import page, table
+from polywh.reports.markup import page, readable, reproduction, table
 from polywh.reports.verdicts import verdict_sections
 from polywh.theory.automaton import count_vertices
 
@@ -66,19 +62,7 @@ def _body(
 ) -> Iterator[str]:
     yield from verdict_sections(results)
     yield from _facets(instances, polytopes)
-    tools = {
-        "polywh": metadata.version("polywh"),
-        "Python": platform.python_version(),
-        **engine_versions(),
-        **solver_versions(),
-    }
-    yield f"<h2>To reproduce</h2><pre>{escape(command)}</pre>"
-    yield table(("item", "value"), (tools | {"seed": seed}).items())
-
-
-def _readable(text: str) -> str:
-    """A file's name may have bytes that are not UTF-8."""
-    return text.encode(errors="surrogateescape").decode(errors="backslashreplace")
+    yield from reproduction(command, {"seed": seed})
 
 
 def write_report(
@@ -89,9 +73,9 @@ def write_report(
     command: str = "polywh report",
 ) -> None:
     """Write .html, or the verdict and count tables as .tex. Without instances, two samples show the facet families."""
-    instances = {_readable(str(name)): instance for name, instance in (instances or _SAMPLES).items()}
+    instances = {readable(str(name)): instance for name, instance in (instances or _SAMPLES).items()}
     polytopes = list(_polytopes(instances))
     if Path(path).suffix.lower() == ".tex":
         write_text(path, f"{verdict_table(results)}\n\n{tabular('llrrr', _COUNT_HEAD, _counts(polytopes))}\n")
     else:
-        write_text(path, _readable(page("polywh report", _body(results, instances, polytopes, seed, command))) + "\n")
+        write_text(path, page("polywh report", _body(results, instances, polytopes, seed, command)) + "\n")
