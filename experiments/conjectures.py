@@ -139,32 +139,30 @@ def interval_roundings(instance: Instance) -> Iterator[Inequality]:
                 yield from (sum(terms[1:], terms[0]) <= (C - r) * q for terms in product(*choices))
 
 
-def _rounding(own: str, q: int) -> pw.Statement:
-    def row(t: Period) -> Formula:
-        """The rounding of a run from the start. A later run is such a run of an instance with up to twice the room."""
-        C, A = t.Ux, t.recall("A", 0)
-        r = (t.Us - t.s0 if own == "x" else t.s0) - q * C
-        t.assume(r >= 0, r <= C)
-        net = t.opening - t.s0 if own == "x" else t.s0 - t.opening
-        steps = (pw.minimum(pw.maximum(net - j * C - r, 0), C - r) for j in range(-6, 6))
-        t.suggest(sum(steps) - 6 * (C - r) >= A, t.opening <= t.Us)
-        if own == "x":
-            return t.keep("A", A - pw.minimum(t.y, (C - r) * t.z) + pw.maximum(0, t.x - r * t.w)) <= q * (C - r)
-        sold = A + pw.maximum(0, t.y - r * t.z)
-        t.keep("A", sold - pw.minimum(t.x, (C - r) * t.w))
-        return sold <= q * (C - r)
+def _rounding(own: str, q: int, from_start: bool) -> pw.Statement:
+    """The roundings of all runs that end with a flow `own` in period l, where the room holds q whole trades.
 
-    return pw.statement(row, model="P1", bounds="steady", given=["Ux = Uy", "s0 <= Us", "Us <= 6*Ux"])
+    A run starts with the sale of period 1, or else anywhere: then its sales start at k, and its purchases at j.
+    """
+    room = "Us" if not from_start else "(Us - s0)" if own == "x" else "s0"
+    r, rest = f"({room} - {q}*Ux)", f"({q + 1}*Ux - {room})"
+    k, j, starts = ("1", "1", "") if from_start else ("k", "j", ", j in 1..l, k in j..j+1")
+    if own == "x":
+        row = f"sum(max(0, x[u] - {r}*w[u]) for u in {j}..l) - sum(min(y[u], {rest}*z[u]) for u in {k}..l)"
+    else:
+        row = f"sum(max(0, y[u] - {r}*z[u]) for u in {k}..l) - sum(min(x[u], {rest}*w[u]) for u in {j}..l-1)"
+    text = f"{r} < 0 or {rest} < 0 or {row} <= {q}*{rest} for l in 1..T{starts}"
+    return pw.statement(text, model="P1", bounds="steady", given=["Ux = Uy", "s0 <= Us <= 3*Ux"])
 
 
 @claim(
     "interval-roundings-valid",
     given=lambda instance: equal_rates(instance) and instance.Us[0] <= 3 * instance.Ux[0],
     scope=STEADY,
-    proof=[_rounding(own, q) for own in "xy" for q in range(3)],
+    proof=[_rounding(*case) for case in product("xy", range(3), (True, False))],
 )
 def interval_roundings_valid(instance: Instance) -> Outcome:
-    """If Ux = Uy and Us is at most three times that, the interval roundings are valid for P1."""
+    """If Ux = Uy and Us is at most three times that, the interval roundings of every run are valid for P1."""
     return pw.valid_for(instance, "IP1", set(interval_roundings(instance)))
 
 

@@ -95,7 +95,8 @@ def _check_wording(proof: Proof, data: Data) -> None:
 def _has_former_state(system: System, data: Data) -> bool:
     """Before `trusts`, fixed periods and several sums were carried in another way. Such an invariant is sought anew."""
     carried = (system if system.row else system.bare or system).state
-    return "trusts" not in data and any(name.startswith(OWN) and name != f"{OWN}A" for name in carried)
+    differs = any(name.startswith(OWN) and name != f"{OWN}A" for name in carried)
+    return "trusts" not in data and (differs or f"{OWN}periods" in str(data["invariant"]))
 
 
 def _check_proved(stated: Statement, data: Data, only_T: bool = False) -> Proof:
@@ -105,8 +106,11 @@ def _check_proved(stated: Statement, data: Data, only_T: bool = False) -> Proof:
     require(horizon == T if only_T else _covers(horizon, T), "the run that meets the hypotheses has another horizon")
     proof = Proof(stated.text, stated.hypotheses_at(T if only_T else None), system, "proved", horizon, only_T)
     if data["invariant"] is not None and _has_former_state(system, data):
-        proof = replace(proof, invariant=decide(stated).invariant)
-        require(proof.invariant is not None, "the statement has no invariant")
+        again = decide(stated)
+        require(again.verdict != "refuted" or only_T, "the statement is false")
+        if again.invariant is None:
+            raise UndecidedError("its invariant is of an earlier release, and no other was found")
+        proof = replace(proof, invariant=again.invariant)
     elif data["invariant"] is not None:
         proof = replace(proof, invariant=Invariant(system, formula(from_tree(data["invariant"], system.shared))))
     else:

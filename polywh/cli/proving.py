@@ -14,7 +14,7 @@ from polywh.cli.inputs import protect_inputs
 from polywh.cli.output import Answer, columns, note
 from polywh.errors import InputError, unknown
 from polywh.formats.files import write_text
-from polywh.formats.models import examples, is_model_file, read_period_model
+from polywh.formats.models import examples, read_period_model
 from polywh.model.models import MODELS, Model, as_model
 from polywh.model.period_model import PeriodModel
 from polywh.proofs.facts import known_facts, on_trust
@@ -32,7 +32,7 @@ def _model(arguments: Namespace) -> Model | PeriodModel:
     try:
         return as_model(name, arguments.complementary)
     except InputError:
-        if not (is_model_file(name) or Path(name).suffix):
+        if not (Path(name).exists() or Path(name).suffix or name.replace("_", "-") in examples()):
             raise unknown("model", name, [*(each.polytope for each in MODELS[:5]), *examples()]) from None
     for option in ("complementary", "bounds"):
         if getattr(arguments, option):

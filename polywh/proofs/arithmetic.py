@@ -5,7 +5,21 @@ from typing import Any
 
 from polywh.errors import UndecidedError
 from polywh.proofs.settings import AnySetting, Setting
-from polywh.proofs.terms import OPERATORS, Formula, Term, all_of, any_of, inverse, maximum, minimum, named, term, total
+from polywh.proofs.terms import (
+    OPERATORS,
+    Atom,
+    Formula,
+    Term,
+    all_of,
+    any_of,
+    count,
+    inverse,
+    maximum,
+    minimum,
+    named,
+    term,
+    total,
+)
 from polywh.rows.parsing import TextError, reading
 from polywh.rows.printing import written
 from polywh.rows.symbols import power, reciprocal
@@ -37,6 +51,18 @@ _RELATIONS |= {"!=": Term.__ne__}
 
 class ShapeError(UndecidedError):
     """The text is in order, but this reading cannot follow it. The message says what it cannot follow."""
+
+
+def _by_cases(value: Term) -> Term:
+    """With each min or max of indicators written with 0/1 values, so that an amount times it is linear."""
+
+    def split(atom: Atom) -> Term:
+        if atom.operator not in ("least", "greatest") or "Real" in atom.names.values():
+            return Term({(atom,): 1})
+        first, second = map(_by_cases, atom.arguments)
+        return second + (first - second) * count(first <= second if atom.operator == "least" else first >= second)
+
+    return total(OPERATORS["*"](factor, *map(split, atoms)) for atoms, factor in value.monomials.items())
 
 
 class Arithmetic:
@@ -77,7 +103,8 @@ class Arithmetic:
             case Negative(operand):
                 return -self.value(operand, indices, now)
             case Product(factors):
-                return OPERATORS["*"](*each(*factors))
+                product = OPERATORS["*"](*(parts := each(*factors)))
+                return product if product.is_linear else OPERATORS["*"](*map(_by_cases, parts))
             case Reciprocal(operand):
                 return self._reciprocal(self.value(operand, indices, now), tree.column)
             case Power(base, exponent):
@@ -108,9 +135,7 @@ class Arithmetic:
         return OPERATORS["*"](*[base] * int(exponent.value))
 
     def index(self, tree: Tree, indices: Indices) -> Term:
-        plain = Arithmetic(self.setting)
-        plain.numbers = self.numbers
-        if not (found := plain.value(tree, indices)).names.keys().isdisjoint(self.setting.constants):
+        if not (found := Arithmetic(self.setting).value(tree, indices)).names.keys().isdisjoint(self.setting.constants):
             raise ShapeError(f"{written(tree)} stands in an index or an exponent, and has no value")
         return found
 

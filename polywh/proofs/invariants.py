@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from polywh.proofs.periods import Carried, Label
 from polywh.proofs.settings import DECLARED, OWN
 from polywh.proofs.systems import System
-from polywh.proofs.terms import Formula, Term
+from polywh.proofs.terms import Formula, Term, named
 from polywh.proofs.trees import tree_of
 from polywh.rows import printing
 from polywh.rows.tree import Comparison, Name, Number, Tree, added
@@ -50,7 +50,7 @@ class Invariant:
     def clauses(self, latex: bool = False) -> list[str]:
         return [self._written(part, latex) for part in self.formula.parts("and") or [self.formula]]
 
-    def _meaning(self, carried: Carried, latex: bool) -> str:
+    def _formula(self, carried: Carried, latex: bool) -> str:
         if carried.copied is not None:
             return f"= {self._written(carried.copied, latex, Label('t', int(carried.is_guess)))}"
         assert carried.summand is not None
@@ -61,20 +61,24 @@ class Invariant:
         weighted = summand if rate == 1 else f"({rate})^(t-u)*({summand})"
         return f"= sum over u {'>' if carried.is_guess else '<='} t of {weighted}"
 
-    def definitions(self, latex: bool = False) -> list[tuple[str, str]]:
-        """Each carried name that the invariant uses, with its formula or else with what it means."""
+    def _used(self, latex: bool) -> list[tuple[str, Carried]]:
+        """The carried names that need a word, and that the invariant or their own formulas use."""
         used, state = set(self.formula.names), self.system.state
         for name, carried in reversed(state.items()):
             for part in (carried.summand, carried.copied) if name in used else ():
                 used |= set() if part is None else {each.removesuffix(".chosen") for each in part.names}
-        found = []
-        for name, carried in state.items():
-            symbol = (printing.latex if latex else printing.written)(_symbol(self._label(name), "t", latex))
-            if name in used and not carried.label and not (carried.summand is None and carried.copied is None):
-                found.append((symbol, self._meaning(carried, latex)))
-            elif name in used and carried.meaning and not latex:
-                found.append((symbol + ":", carried.meaning))
-        return found
+        names = [name for name, carried in state.items() if name in used and not carried.label]
+        return [(self._written(named(name), latex), state[name]) for name in names]
+
+    def meanings(self, latex: bool = False) -> list[tuple[str, str]]:
+        """The names that have no formula, with what each means in plain text."""
+        return [(symbol, each.meaning) for symbol, each in self._used(latex) if each.meaning]
+
+    def definitions(self, latex: bool = False) -> list[tuple[str, str]]:
+        """Each carried name that the invariant uses, with its formula; in text, also those that have only words."""
+        defined = (pair for pair in self._used(latex) if pair[1].summand is not None or pair[1].copied is not None)
+        words = [(f"{symbol}:", meaning) for symbol, meaning in self.meanings()] * (not latex)
+        return [*((symbol, self._formula(carried, latex)) for symbol, carried in defined), *words]
 
     def __repr__(self) -> str:
         legend = [f"  {symbol} {meaning}" for symbol, meaning in self.definitions()]

@@ -10,6 +10,7 @@ from typing import Any
 
 from polywh.errors import InputError
 from polywh.proofs import solvers
+from polywh.proofs.arithmetic import ShapeError
 from polywh.proofs.coverage import coverage
 from polywh.proofs.facts import on_trust
 from polywh.proofs.invariants import Invariant
@@ -229,11 +230,14 @@ def decide(statement: Statement, T: int | None = None, max_T: int | None = None)
 
     A statement that is proved only up to some horizon has the verdict "proved" with that horizon.
     """
-    return within_coverage(_on_all_runs(statement, T, max_T))
-
-
-def _on_all_runs(statement: Statement, T: int | None, max_T: int | None) -> Proof:
     proof = Proof(statement.text, statement.hypotheses_at(T), statement.system, only_T=T is not None)
+    try:
+        return within_coverage(_on_all_runs(proof, statement, T, max_T))
+    except ShapeError as error:
+        return replace(proof, reason=str(error))
+
+
+def _on_all_runs(proof: Proof, statement: Statement, T: int | None, max_T: int | None) -> Proof:
     first_T = proof.system.first_T
     last = T or max(max_T or statement.up_to or UNROLLED, first_T)
     require_size(max(last, first_T), MAX_UNROLLED, "{} periods are to be unrolled", "leave out the horizon")

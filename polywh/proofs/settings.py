@@ -285,8 +285,8 @@ class ModelSetting(AnySetting):
 
     @property
     def restrictions(self) -> list[str]:
-        origins = {name: " as in [data]" * (self.model.data.get(name) == n) for name, n in self.numbers.items()}
-        return [f"{name} = {self.numbers[name]}{origin}" for name, origin in origins.items()]
+        """A number that is not the data's comes from a hypothesis, which is listed anyway."""
+        return [f"{name} = {n} as in [data]" for name, n in self.numbers.items() if self.model.data.get(name) == n]
 
     def __str__(self) -> str:
         others = [name for name in self.model.needed if name not in self.numbers]

@@ -23,6 +23,10 @@ _BACKSTOP_STEPS_PER_MS = 100
 _LARGEST_LIMIT = 2**32 - 1
 _KEEP_THE_INVARIANT = dict.fromkeys(("xform.inline_linear", "xform.inline_eager", "xform.slice"), False)
 _SEARCHES: list[dict[str, Any]] = [{}, {"spacer.global": True}, {"spacer.iuc.arith": 2, "spacer.random_seed": 1}]
+_LONGER_SEARCHES: list[dict[str, Any]] = [
+    {"spacer.order_children": 2, "spacer.random_seed": 2},
+    {"spacer.global": True},
+]
 
 
 def solver_versions() -> dict[str, str]:
@@ -134,8 +138,10 @@ def objection(queries: Iterable[Query], steps: int) -> tuple[str, str] | None:
 
 def find_invariant(system: System, steps: int) -> tuple[str, Formula | None]:
     """safe with an invariant, unsafe or unknown. z3's Horn engine does give wrong ones, so this decides nothing."""
-    for options in _SEARCHES:
-        z3 = Z3(steps // len(_SEARCHES))
+    attempts = [(options, steps // len(_SEARCHES)) for options in _SEARCHES]
+    attempts += [(options, 3 * steps) for options in _LONGER_SEARCHES if system.row]  # a row has no suggestion to try
+    for options, allowed in attempts:
+        z3 = Z3(allowed)
         solver = z3.solver(horn_clauses(system), "HORN")
         for option, value in (_KEEP_THE_INVARIANT | options).items():
             solver.set(f"fp.{option}", value)

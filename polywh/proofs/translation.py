@@ -65,6 +65,10 @@ def _order(lows: Sequence[At], at: At, highs: Sequence[At]) -> list[tuple[At, At
     return [*((low, at) for low in lows), *((at, high) for high in highs)]
 
 
+def _has_sum(tree: Tree) -> bool:
+    return any(isinstance(node, Sum) for node in walk(tree))
+
+
 def _own_names(tree: Tree) -> Iterator[Name]:
     """The names with an index, outside the sums."""
     if isinstance(tree, Name) and tree.index:
@@ -197,9 +201,40 @@ class Translation(Arithmetic):
 
         if isinstance(tree, Product | Power) and grows(tree):
             return total(self._discounted(each, indices, now) for each in _products(tree, grows))
+        if isinstance(tree, Product) and (inside := self._into_sum(tree, indices)):
+            return self.value(inside, indices, now)
         if now == LAST and (there := self._pivot(tree, indices)):
             return self._in_period(there, lambda then: self.value(tree, indices, then))
         return super().value(tree, indices, now)
+
+    def _into_sum(self, tree: Product, indices: Indices) -> Tree | None:
+        """An amount times a sum of indicators is not linear, but the sum of that amount times each indicator is."""
+
+        def is_indicator(name: Name) -> bool:
+            return "Bool" in self.setting.series[name.text].names.values()
+
+        def kinds(part: Tree) -> set[bool]:
+            return {is_indicator(node) for node in walk(part) if isinstance(node, Name) and node.index}
+
+        counting = next((each for each in tree.factors if _has_sum(each) and kinds(each) == {True}), None)
+        others = tuple(each for each in tree.factors if each is not counting)
+        if (
+            counting is None
+            or False not in kinds(Product(others))
+            or free_names(Product(others)) & self._outer(indices)
+        ):
+            return None
+        terms: list[Tree] = []
+        for factors in _products(counting, _has_sum):
+            if (found := next((each for each in factors if _has_sum(each)), None)) and not isinstance(found, Sum):
+                return None
+            rest = (*(each for each in factors if each is not found), *others)
+            terms.append(Sum(Product((found.body, *rest)), found.ranges) if isinstance(found, Sum) else Product(rest))
+        return Add(tuple(terms))
+
+    def _outer(self, indices: Indices) -> set[str]:
+        """Those that change with the chain's period."""
+        return {name for name, each in indices.items() if each.names.keys() - self.limits.keys()}
 
     def _periods(self, tree: Tree, indices: Indices) -> list[At]:
         """Those of the names outside the sums."""
@@ -215,9 +250,10 @@ class Translation(Arithmetic):
         if isinstance(tree, Product):
             varying = [each for each in tree.factors if free_names(each) & indices.keys() or any(_own_names(each))]
             return next((at for at in places if at != LAST), None) if len(varying) > 1 else None
-        has_sum = any(isinstance(node, Sum) for node in walk(tree))
         return (
-            places[0] if len(places) == 1 and places[0] != LAST and not (has_sum and places[0].anchor == ZERO) else None
+            places[0]
+            if len(places) == 1 and places[0] != LAST and not (_has_sum(tree) and places[0].anchor == ZERO)
+            else None
         )
 
     def _growth(self, factors: Sequence[Tree], indices: Indices) -> tuple[Term, dict[str, Any], Product]:
@@ -287,7 +323,7 @@ class Translation(Arithmetic):
 
         if (window := self._window(lows, highs, [now.anchor] * (now.anchor != ZERO))) is not None:
             return total(map(one, window))
-        outer = {name for name, each in indices.items() if each.names.keys() - self.limits.keys()}
+        outer = self._outer(indices)
         products = _products(body, lambda part: bool(free_names(part) & outer) or _grows_with(over.index, part))
         inside = (self._within_periods(each, over, outer, indices, now) for each in products)
         return total([*inside, *map(one, self._outside(lows, highs))])

@@ -14,6 +14,7 @@ def _statement(proof: Proof) -> Iterator[str]:
     yield f"{quoted} {as_text(proof.outcome)} Hypotheses: {as_text(proof.hypotheses)}."
     if proof.invariant:
         yield f"The following holds at $t = 0$, and each period keeps it.\n{proof.invariant.display()}"
+        yield from (f"${symbol}$: {as_text(meaning)}." for symbol, meaning in proof.invariant.meanings(latex=True))
     if isinstance(proof, RowProof) and proof.condition and not proof:
         yield f"At $T = {proof.options['T']}$ it is valid exactly when ${proof.condition.latex()}$."
 

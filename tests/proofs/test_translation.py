@@ -1,20 +1,20 @@
 """Random rows and models: the chain, the written-out run and the expansion must agree on random data and points."""
 
 import random
+from contextlib import suppress
 from fractions import Fraction
 
 import pytest
 
 import polywh as pw
-from polywh.model.period_model import PeriodModel
 from polywh.proofs.obligations import Query
 from polywh.proofs.runs import Run, WrittenRun
 from polywh.proofs.solvers import ask_z3
 from polywh.rows.expanding import failure
 
-DECLARED = {"continuous": ["x", "s"], "binary": ["y"], "parameters": ["d"], "constants": ["c", "s0"]}
-DECLARED |= {"start": {"s": "s0 + 1", "y": 1}, "given": ["d >= 0", "c >= 0"]}
-SLOW = [pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 12)]
+DECLARED = {"continuous": ["x", "s"], "binary": ["y"], "parameters": ["d"], "constants": ["c", "s0", "b"]}
+DECLARED |= {"start": {"s": "s0 + 1", "y": 1}, "free": ["b"]}
+SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))]
 
 
 class Writer:
@@ -51,6 +51,8 @@ class Writer:
             lambda: f"({inner()} - {inner()})",
             lambda: f"{self.rng.choice(['min', 'max'])}({inner()}, {inner()})",
             lambda: f"{inner(True)}*{'2' if data else f'y[{at()}]'}",
+            lambda: f"{inner(True)}*sum({'1' if data else 'y[v]'} for {self.span('v', indices)})",
+            lambda: f"{inner(True)}*{'2' if data else f'max(y[{at()}] - y[{at()}], min(y[{at()}], 1/2))'}",
             lambda: f"({self.period(indices)} - {self.period(indices)})*{self.rng.choice(['c', '2'])}",
             lambda: f"(1/2)^({self.rng.choice([*indices, 'T'])} - {self.rng.choice([*indices, '0'])})*{inner()}",
         ]
@@ -62,24 +64,29 @@ class Writer:
             plain = f"{index} in {self.rng.choice([*indices, '1'])}..T"
             ranges.append(self.rng.choice([plain, self.span(index, indices)]))
             indices.append(index)
-        sides = [f"{self.term(indices, depth)} <= {self.term(indices, depth)} + {self.rng.randint(0, 4)}" for _ in "ab"]
+        sides = [f"{self.term(indices, depth)} - {self.term(indices, depth)} <= b" for _ in "12"]
         return self.rng.choice([*sides * 3, " or ".join(sides)]) + " for " * bool(ranges) + ", ".join(ranges)
 
 
-def draw(rng, model, T):
-    def number():
-        return Fraction(rng.randint(0, 6), rng.choice([1, 1, 2]))
+def cases(rng, model, row, first_T):
+    """Random data and points, each with the b at which the row just holds, and with one at which it just fails."""
 
-    instance = model.with_data(T=T, d=[number() for _ in range(T)], c=number(), s0=number())
-    return instance, {n: rng.randint(0, 1) if v.is_indicator else number() for n, v in instance.meanings.items()}
+    def number():
+        return Fraction(rng.randint(0, 12), rng.choice([1, 1, 2]))
+
+    for T in rng.sample(range(first_T, first_T + 5), 2):
+        instance = model.with_data(T=T, d=[number() for _ in range(T)], c=number(), s0=number(), b=0)
+        point = {name: rng.randint(0, 1) if each.is_indicator else number() for name, each in instance.meanings.items()}
+        symbols, sides = instance.symbols.at(point), getattr(row.condition, "parts", [row.condition])
+        sizes = [min(symbols.number(side.left, at) for side in sides) for at in symbols.choices(row.ranges, {})]
+        yield instance.with_data(b=max(sizes, default=-99)), point, True
+        if sizes:
+            yield instance.with_data(b=max(sizes) - Fraction(1, 1000)), point, False
 
 
 def can_hold(formula):
-    return (
-        formula.value
-        if formula.value is not None
-        else {"sat": True, "unsat": False}[ask_z3(Query("", formula), 10**8)[0]]
-    )
+    answer = ask_z3(Query("", formula), 10**8)[0] if formula.value is None else formula.value
+    return {"sat": True, "unsat": False}.get(answer, answer)
 
 
 def systems(rng, make, count):
@@ -89,44 +96,37 @@ def systems(rng, make, count):
             yield make(Writer(rng)).system
             count -= 1
         except pw.InputError as error:
-            assert any(word in str(error) for word in ("before period 1", "smaller", "not linear")), error
+            assert "before period 1" in str(error) or "not linear" in str(error), error
 
 
-@pytest.mark.parametrize("seed", [0, *SLOW])
+@pytest.mark.parametrize("seed", SEEDS)
 def test_the_chain_fails_on_just_the_points_that_break_the_row(seed):
-    rng, model, seen = random.Random(seed), PeriodModel(**DECLARED, rows=[]), []
-    for system in systems(rng, lambda writer: pw.statement(writer.row(), model=model), 150 if seed else 30):
-        for T in range(system.first_T, system.first_T + 4):
-            instance, point = draw(rng, model, T)
-            fails = failure(system.row, instance.symbols.at(point)) is not None
+    rng, model, followed = random.Random(seed), pw.PeriodModel(**DECLARED, rows=[]), 0
+    for system in systems(rng, lambda writer: pw.statement(writer.row(), model=model), 60 if seed else 15):
+        for instance, point, holds in cases(rng, model, system.row, system.first_T):
             values = system.setting.values_of(instance, point)
-            assert WrittenRun(system, T).conclusion.at(values).value is not fails, system.row.text
+            assert (failure(system.row, instance.symbols.at(point)) is None) == holds
+            assert WrittenRun(system, instance.T).conclusion.at(values).value is holds, system.row.text
             if not system.gap:
-                run = Run(system, T, values)
-                assert can_hold(run.hypotheses) and can_hold(run.failing.condition) == fails, (system.row.text, T)
-                seen.append(fails)
-    assert min(seen.count(True), seen.count(False)) > 15
+                run, followed = Run(system, instance.T, values), followed + 1
+                assert (can_hold(run.hypotheses), can_hold(run.failing.condition)) == (True, not holds), system.row.text
+    assert followed > 30
 
 
-@pytest.mark.parametrize("seed", [0, *SLOW])
+@pytest.mark.parametrize("seed", SEEDS)
 def test_the_steps_of_a_random_model_allow_just_the_points_of_its_formulation(seed):
     def make(writer):
-        return pw.statement("0 <= 1", model=PeriodModel(**DECLARED, rows=[writer.row(most=2)]))
+        return pw.statement("0 <= 1", model=pw.PeriodModel(**DECLARED, rows=[writer.row(most=2)]))
 
-    rng, seen = random.Random(seed), []
-    for system in systems(rng, make, 150 if seed else 30):
-        for T in range(system.first_T, system.first_T + 4):
-            instance, point = draw(rng, system.setting.model, T)
-            if (values := system.setting.values_of(instance, point)) is None:
-                continue
-            is_plan = instance.violation(point) is None
-            assert WrittenRun(system, T).hypotheses.at(values).value is is_plan, instance
-            assert can_hold(Run(system, T, values).hypotheses) == (is_plan or bool(system.gap)), (instance, T)
-            try:
-                problem = instance.formulation()
-            except pw.InputError:  # not convex, or an `or` without bounds
-                continue
-            if not (system.gap or problem.auxiliary):
-                assert (problem.violation(point) is None) == is_plan
-                seen.append(is_plan)
-    assert min(seen.count(True), seen.count(False)) > 5
+    rng, compared = random.Random(100 + seed), 0
+    for system in systems(rng, make, 60 if seed else 15):
+        model = system.setting.model
+        for instance, point, holds in cases(rng, model, model.rows[0], system.first_T):
+            values = system.setting.values_of(instance, point)
+            assert WrittenRun(system, instance.T).hypotheses.at(values).value is holds, model
+            assert can_hold(Run(system, instance.T, values).hypotheses) == (holds or bool(system.gap)), model
+            with suppress(pw.InputError):  # not convex, or an `or` without bounds
+                if not (problem := instance.formulation()).auxiliary:
+                    assert (problem.violation(point) is None) == holds
+                    compared += not system.gap
+    assert compared > 10
