@@ -65,6 +65,11 @@ class _Writer:
         parts = tuple(map(self.formula, value.arguments))
         if value.operator == "not" and isinstance(only := parts[0], Comparison):
             return Comparison(only.left, _OPPOSITES[only.relation], only.right)
+        match parts:
+            case (Comparison(left, ">=", right), second) if value.operator == "and" and second == Comparison(
+                left, "<=", right
+            ):
+                return Comparison(left, "=", right)
         return Logic(value.operator, parts)
 
 

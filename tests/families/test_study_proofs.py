@@ -25,15 +25,15 @@ def with_any_thresholds(statement, patch):
     return replace(statement)
 
 
-def with_any_remainder(statement, patch):
-    return replace(statement, text=statement.text.split(" or ")[-1])
+def with_twice_the_flow(statement, patch):
+    return replace(statement, text=statement.text.replace("max(0, ", "max(0, 2*"))
 
 
 WRONG_VARIANTS = {  # one for each statement of the claim
     validity.period_rows_valid: [without_assumptions, without_complementarity, without_complementarity],
     validity.submodular_rows_valid: [with_any_thresholds],
     conjectures.p2_equal_bounds: [without_complementarity, without_assumptions, without_assumptions],
-    conjectures.interval_roundings_valid: [with_any_remainder] * 12,
+    conjectures.interval_roundings_valid: [with_twice_the_flow] * 12,
 }
 
 

@@ -16,11 +16,7 @@ TURN_ON = "sum(startup[u] for u in max(1, t-up+1)..t) <= on[t]"
 FAMILIES = {  # a row, and the change that makes it wrong
     "lot-sizing": (L_S, "v in u..l", "v in u+1..l"),
     "min-up-down": (TURN_ON, "t-up+1", "t-up"),
-    "ramping": (
-        "p[t] - p[t-1] <= first*on[t] - low*on[t-1] + (low + rise - first)*min(on[t-1], on[t])",
-        "first*",
-        "low*",
-    ),
+    "ramping": ("p[t] <= first*on[t] + (high - first)*on[t-1]", "first*", "low*"),
     "battery": (
         "sum(retention^(l-u)*(sell[u]/efficiency - efficiency*buy[u]) for u in k..l) <= retention^(l-k+1)*energy[k-1]"
         + RUNS,
@@ -45,7 +41,7 @@ def test_a_family_is_proved_and_a_wrong_variant_refuted(name):
     assert pw.prove_row(row, model).horizon == "all"
     found = pw.prove_row(wrong := row.replace(*change), model).counterexample
     assert found.instance.violation(found.point.exact) is None
-    assert not pw.examine(found.instance, wrong)
+    assert not pw.examine(found.instance, wrong).valid
 
 
 @pytest.mark.parametrize(
@@ -58,6 +54,7 @@ def test_a_family_is_proved_and_a_wrong_variant_refuted(name):
         ("x1 <= 2^3", {"given": "Ux <= 8"}, "proved", 1),
         ("sum(x[u] for u in k..l) <= (l-k+1)*U" + RUNS, {"bounds": "equal"}, "proved", "all"),
         ("sum(x) <= (T-1)*U", {"bounds": "equal"}, "refuted", None),
+        ("min(x[t], y[t]) <= U*min(w[t], z[t])", {"bounds": "equal"}, "proved", "all"),
         ("x[t] = 0 or y[t] = 0", {"model": "P2"}, "proved", "all"),
         ("sum(x) + s0 <= sum(y)", {"given": "s[T] = 0"}, "proved", "all"),
         ("Lx[t]*w[t] <= x[t]", {}, "proved", "all"),
