@@ -50,7 +50,7 @@ def _best_point(polyhedron: Polyhedron, variables: Sequence[str], weights: IntRo
     if (most := polyhedron.system.maximum([terms.get(name, 0) for name in polyhedron.variables])) is None:
         return None
     point = Polyhedron(polyhedron.variables, [*polyhedron.rows, Equation(terms, most)]).some_point()
-    return point and point.vector(variables)
+    return None if point is None else point.vector(variables)
 
 
 def model_shadows(model: PeriodModel, variables: Sequence[str]) -> tuple[Polyhedron, Polyhedron]:

@@ -102,7 +102,8 @@ def _by_day(images: Sequence[_Image], per_day: int, width: float | None, titles:
     T, height = len(images[0].values), 0.95
     days, rasters = -(-T // per_day), []
     for values, name, span, shades in images:
-        scale = value_axis(*(span or (values.min(), values.max())), name, margin=0, most=4)
+        low, high = span or (values.min(), values.max())
+        scale = value_axis(low, high, name, margin=0, most=4)
         image = np.append(values, np.full(days * per_day - T, np.nan)).reshape(days, per_day).T
         rasters.append(Raster(image, shades, thinned(scale, height, upright=True)))
     hours = Axis(0, HOURS, "hour", [(hour, str(hour)) for hour in range(0, HOURS + 1, 6)])
