@@ -21,6 +21,7 @@ from polywh.cli.verdicts import verdicts_text
 from polywh.errors import InputError
 from polywh.formats.files import ending
 from polywh.formats.instances import read_instance, toml_text
+from polywh.formats.models import is_model_file
 from polywh.reports.findings import tally
 from polywh.reports.latex import verdict_table
 from polywh.sweeps.sweep import sweep as run_sweep
@@ -122,6 +123,12 @@ def report(arguments: Namespace) -> Answer:
 
     ending(arguments.output, (".html", ".tex"))
     protect_inputs(arguments.output, *arguments.instances, *arguments.claims)
+    if any(map(is_model_file, arguments.instances)):
+        from polywh.cli import model_reports
+
+        return model_reports.report(arguments)
+    if arguments.max_T:
+        raise InputError("--max-T goes with a model file")
     results = _run(arguments)
     options = [f"--claim={name}" for name in arguments.claim or ()] + [f"--claims={path}" for path in arguments.claims]
     options += ["--no-proofs"] * arguments.no_proofs

@@ -26,15 +26,15 @@ def add_commands(command: Command) -> None:
         "my.toml --claim theorem-1",
     )
     report = command(
-        "checking:report", "write verdicts, counterexamples and facets as one HTML page", "my.toml -o report.html"
+        "checking:report",
+        "write verdicts, counterexamples and facets, or a model file's families, as one HTML page",
+        "lot-sizing -o report.html",
     )
-    report.add_argument(
-        "-o", "--output", required=True, metavar="FILE", help=".html for the page, or .tex for its tables"
-    )
+    report.add_argument("-o", "--output", required=True, metavar="FILE", help=".html for the page, or .tex for LaTeX")
+    report.add_argument("--max-T", type=count, metavar="N", help="for a model file: as for `discover`")
     for parser in (verify, report):
-        parser.add_argument(
-            "instances", nargs="*", metavar="INSTANCE", help=f"{INSTANCE} (default: each claim's suite)"
-        )
+        summary = f"{INSTANCE} (default: each claim's suite)" + "; or one model file" * (parser is report)
+        parser.add_argument("instances", nargs="*", metavar="INSTANCE", help=summary)
         add_claims(parser)
         add_seed(parser)
         parser.add_argument(
