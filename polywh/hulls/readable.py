@@ -1,8 +1,9 @@
 """The form of an inequality that a person would write, among those equal modulo the balance equations."""
 
 from collections.abc import Mapping
+from operator import itemgetter
 
-from polywh.exact import Rational, magnitude, ratio
+from polywh.exact import Rational, magnitude, primitive, ratio
 from polywh.model.formulations import balance
 from polywh.model.instance import Instance
 from polywh.model.models import meanings, partner, suffixes
@@ -23,6 +24,8 @@ class Rewriter:
         self.flows = [[f"{k}{t}{tail}" for k in "xy" for tail in suffixes(instance)] for t in range(1, instance.T + 1)]
         self.order = meanings(instance, "IP4")
         self.constant = constant or {}
+        self._partners = {name: partner(each).name for name, each in self.order.items()}
+        self._removed = {*self.constant, *(name for name, each in self.order.items() if each.role == "stock")}
 
     def shifted(self, row: Inequality, multipliers: list[Rational]) -> Inequality:
         terms, rhs = dict(row.coefficients), row.rhs
@@ -32,8 +35,10 @@ class Rewriter:
                 terms |= {
                     name: terms.get(name, 0) + multiplier * value for name, value in equation.coefficients.items()
                 }
-        rhs -= sum(value * self.constant[name] for name, value in terms.items() if name in self.constant)
-        return Inequality({n: terms[n] for n in self.order if n in terms and n not in self.constant}, rhs).primitive()
+        rhs -= sum(terms.get(name, 0) * value for name, value in self.constant.items())
+        names = [name for name in self.order if terms.get(name) and name not in self.constant]
+        rhs, *whole = primitive([rhs, *map(terms.__getitem__, names)])
+        return Inequality(dict(zip(names, whole)), rhs)
 
     def without_stock(self, row: Inequality) -> Inequality:
         multipliers: list[Rational] = [0]
@@ -42,24 +47,22 @@ class Rewriter:
         return self.shifted(row, multipliers[:0:-1])
 
     def sparsest(self, row: Inequality) -> Inequality:
-        row = self.without_stock(row)
-        terms = row.coefficients
-
-        def cost(name: str, full: int) -> int:
-            return 0 if name in self.constant or partner(self.order[name]).name in terms else full
-
-        cancels = [
-            [(ratio(-terms.get(name, 0), equation.coefficients[name]), cost(name, _FLOW_COST)) for name in names]
-            for names, equation in zip(self.flows, self.balances)
-        ]
-        choices = sorted({0, *(multiplier for period in cancels for multiplier, _ in period)}, key=magnitude)
+        row = row if self._removed.isdisjoint(row.coefficients) else self.without_stock(row)
+        terms, partners = row.coefficients, self._partners
+        savings: list[dict[Rational, int]] = []  # by period: what each μ_t saves by the flows that it cancels
+        for names, equation in zip(self.flows, self.balances):
+            savings.append(saving := {})
+            for name in names:
+                if partners[name] not in terms and name not in self.constant:
+                    mu = ratio(-terms.get(name, 0), equation.coefficients[name])
+                    saving[mu] = saving.get(mu, 0) + _FLOW_COST
+        choices = sorted({0}.union(*savings), key=magnitude)
         best: dict[Rational, tuple[int, list[Rational]]] = {0: (0, [])}  # by μ_{t+1}, which is 0 beyond the horizon
-        for t in range(len(cancels), 0, -1):
-            price, later = min(best.values(), key=lambda entry: entry[0])
-            change = price + max(cost(f"s{t}", _STOCK_COST), 1), later
-            stay = {mu: min(best.get(mu, change), change, key=lambda entry: entry[0]) for mu in choices}
-            best = {
-                mu: (price + sum(each for zero, each in cancels[t - 1] if zero != mu), [mu, *later])
-                for mu, (price, later) in stay.items()
-            }
-        return self.shifted(row, min(best.values(), key=lambda entry: entry[0])[1])
+        for t in range(len(savings) if len(choices) > 1 else 0, 0, -1):
+            price, later = min(best.values(), key=itemgetter(0))
+            stock, saving = f"s{t}", savings[t - 1]
+            change = price + (1 if stock in self.constant or partners[stock] in terms else _STOCK_COST), later
+            for mu in choices:
+                price, later = stay if (stay := best.get(mu, change))[0] <= change[0] else change
+                best[mu] = price - saving.get(mu, 0), [mu, *later]
+        return self.shifted(row, min(best.values(), key=itemgetter(0))[1])

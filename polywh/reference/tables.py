@@ -9,7 +9,7 @@ from polywh.exact import INT64_SAFE
 from polywh.reference import pieces
 from polywh.reference.pieces import Function, Table
 from polywh.reference.stages import Column, Program, is_constant
-from polywh.runtime.jit import compiled
+from polywh.runtime.jit import compiled, is_compiling
 
 Kernels = tuple[Callable[..., Any], Callable[..., Any]]
 
@@ -142,7 +142,7 @@ class OverflowGuard:
         """
         steepest = max(self.rate, max(abs(piece[2]) for piece in start)) + 1
         taken = max(abs(piece[3]) for piece in start) + 4 * steepest * self.level
-        for numbers in (INT64, INT128) if self.level < INT64_SAFE else ():
+        for numbers in (INT64, INT128) if self.level < INT64_SAFE and is_compiling() else ():
             if (safe := (numbers.limit // 2 - taken) // self.per_period) >= min(periods, SHORTEST_BLOCK):
                 return numbers, min(periods, safe)
         return PYTHON, periods
