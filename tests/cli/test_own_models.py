@@ -97,6 +97,6 @@ def test_what_does_not_apply_is_refused(polywh, line):
 
 
 def test_the_page_runs_as_printed():
-    (block,) = re.findall(r"```pycon\n(.*?)```", (ROOT / "docs/own-models.md").read_text(), re.S)
+    (block,) = re.findall(r"```pycon\n(.*?)```", (ROOT / "docs/lp-files.md").read_text(), re.S)
     outcome = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(block, {}, "own models", None, 0))
     assert outcome.attempted and not outcome.failed
