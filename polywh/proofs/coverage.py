@@ -53,7 +53,7 @@ def _ends_by(system: System, T: int, steps: int) -> bool:
     """Both solvers confirm that no run has more than T periods."""
     passed = named(f"{OWN}.passed")
     state = system.state | {f"{OWN}.passed": Carried(passed * 0, passed + 1)}
-    counted = replace(system, state=state, conclusion=passed + 1 <= T)
+    counted = replace(system, state=state, row=None, conclusion=passed + 1 <= T)
     invariant = solvers.find_invariant(counted, steps)[1] if counted.is_linear else None
     return invariant is not None and solvers.objection(induction(counted, invariant), steps) is None
 
@@ -112,10 +112,8 @@ def _has_choice(system: System, T: int) -> bool:
 
 def coverage(system: System, horizon: int | str, only_T: bool, steps: int) -> Coverage:
     """Of a statement that is true for every T ("all"), up to a horizon, or with `only_T` at that horizon."""
-    found, first_T = (
-        Coverage() if only_T else _horizons((system.row and system.bare) or system, horizon, steps),
-        system.first_T,
-    )
+    assumed, first_T = system.bare if system.row and system.bare else system, system.first_T
+    found = Coverage() if only_T else _horizons(assumed, horizon, steps)
     horizons = [*range(first_T, first_T + EACH_UP_TO), *(T for T in LONGER if first_T + EACH_UP_TO <= T)]
     if isinstance(horizon, int):
         horizons = [horizon] if only_T else [*(T for T in horizons if horizon > T), horizon]

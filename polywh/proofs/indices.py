@@ -8,16 +8,16 @@ from polywh.exact import Rational
 from polywh.model.period_model import PeriodModel
 from polywh.proofs.arithmetic import Arithmetic, ShapeError
 from polywh.proofs.obligations import Query
+from polywh.proofs.positions import ends
 from polywh.proofs.settings import AnySetting
 from polywh.proofs.solvers import ask_z3
 from polywh.proofs.terms import TRUE, Formula, Term, any_of, named
-from polywh.proofs.translation import ends
 from polywh.rows.parsing import TextError, reading
 from polywh.rows.printing import written
+from polywh.rows.symbols import Symbols
 from polywh.rows.tree import (
     Comparison,
     Name,
-    Number,
     Power,
     Product,
     Range,
@@ -48,8 +48,9 @@ def numeric_constants(model: PeriodModel, given: Iterable[Sentence], rows: Itera
     hypotheses, values = [*model.given, *given], dict(model.data)
     for each in hypotheses:
         match each:
-            case Sentence(Comparison(Name(name, None), "=", Number(value)), ()):
-                values[name] = value
+            case Sentence(Comparison(Name(name, None), "=", value) | Comparison(value, "=", Name(name, None)), ()):
+                with reading(each.text):
+                    values |= {} if _names([value]) else {name: Symbols().number(value, {})}
     needed, wanted = set[str](), set[str]()
     for node in (node for tree in (*hypotheses, *model.rows, *rows, *model.start.values()) for node in walk(tree)):
         if isinstance(node, Name | Range):

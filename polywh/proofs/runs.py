@@ -64,12 +64,14 @@ class WrittenRun(Run):
     """The texts of a row, of its hypotheses and of the model, each written out for T periods."""
 
     def _unroll(self, system: System) -> None:
-        setting, parts = system.setting, []
+        setting = system.setting
         series = [{name: each.at(period) for name, each in setting.series.items()} for period in self.periods]
         reader = AtHorizon(setting, series)
-        for t, (period, values) in enumerate(zip(self.periods, series)):
-            opening = (series[t - 1]["s"] if t else reader.start("s")) if OPENING in system.state else None
-            parts += [setting.signs.at(period), not system.feasible or setting.hold(values | {OPENING: opening})]  # type: ignore[operator]
+        if OPENING in system.state:
+            for values, stock in zip(series, [reader.start("s"), *(each["s"] for each in series)]):
+                values[OPENING] = stock
+        parts = [setting.signs.at(period) for period in self.periods]
+        parts += [setting.hold(values) for values in series if system.feasible]
         for sentence in (*system.given, *(setting.sentences if system.feasible else ())):
             parts.append(all_of(reader.rows(sentence)))
             reader.learn(parts[-1])

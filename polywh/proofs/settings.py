@@ -139,12 +139,11 @@ class AnySetting(ABC):
             names = [name if name in self.constants else indexed(name, t) for name in symbol.names]
             if number is None or (values.setdefault(names[0], number) if names else symbol.value) != number:
                 return None
-        for name, each in self.meanings(instance).items():
-            if each.is_indicator and point[name] not in (0, 1):
+        for name, variable in self.meanings(instance).items():
+            if variable.is_indicator and point[name] not in (0, 1):
                 return None
-            values[indexed(self.prefix + each.series, each.period)] = (
-                point[name] == 1 if each.is_indicator else point[name]
-            )
+            value = point[name] == 1 if variable.is_indicator else point[name]
+            values[indexed(self.prefix + variable.series, variable.period)] = value
         return values
 
 

@@ -18,7 +18,7 @@ from polywh.proofs.terms import FALSE, TRUE, Formula, all_of, formula
 from polywh.proofs.translation import Translation
 from polywh.rows.parsing import parse_sentence, quoted
 from polywh.rows.resolving import resolved
-from polywh.rows.tree import Name, Sentence, Sum, walk
+from polywh.rows.tree import Name, Reciprocal, Sentence, Sum, walk
 
 
 def read_row(text: str, setting: AnySetting) -> Sentence:
@@ -66,6 +66,7 @@ class Statement:
             except ShapeError as error:
                 gaps.append(_gap(sentence, error))
         facts, assumptions = known_facts(self.trusts), list(map(with_periods, given))
+        assumptions += ["no divisor is 0"] * any(_divides(each, setting) for each in filter(None, [*assumed, row]))
         blank = System(setting, {}, TRUE, TRUE, TRUE, self.feasible, TRUE, first_T, given, row, min(gaps, default=None))
         bare = _filled(replace(blank, assumptions=assumptions, trusts=facts), period, TRUE)
         if row:
@@ -94,6 +95,13 @@ class Statement:
 
     def __repr__(self) -> str:
         return f"{self.text} [{self.hypotheses}]"
+
+
+def _divides(sentence: Sentence, setting: AnySetting) -> bool:
+    """By something that is no number."""
+    symbols = {name for name, value in (setting.series | setting.scalars).items() if value.names}
+    divisors = (node for node in walk(sentence) if isinstance(node, Reciprocal))
+    return any(isinstance(node, Name) and node.text in symbols for each in divisors for node in walk(each))
 
 
 def _gap(sentence: Sentence, error: ShapeError) -> str:

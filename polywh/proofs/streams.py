@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count as numbers
-from typing import Any, NamedTuple
+from typing import Any
 
 from polywh.proofs.arithmetic import ShapeError
 from polywh.proofs.periods import Carried, Label, Period
+from polywh.proofs.positions import END, MAX_SHIFT, ZERO, At
 from polywh.proofs.rows import OPENING
 from polywh.proofs.settings import OWN
 from polywh.proofs.terms import (
@@ -30,20 +31,8 @@ from polywh.proofs.terms import (
     total,
 )
 
-ZERO, END = "0", "T"
-MAX_SHIFT = 48
 MAX_FLAGS = 8
 """Later fixed periods are found by counting."""
-
-
-class At(NamedTuple):
-    """A period: `offset` after an anchor, which is ZERO, END, a mark, or the period that the chain is in."""
-
-    anchor: str
-    offset: int = 0
-
-    def plus(self, periods: int) -> "At":
-        return At(self.anchor, self.offset + periods)
 
 
 @dataclass(frozen=True)

@@ -305,9 +305,10 @@ def cases(condition: object, if_so: object, otherwise: object) -> Any:
         return ((test & first) | (~test & second)).written_as("cases", test, first, second)
     if test.value is not None or first.smt == second.smt:
         return first if test.value else second
-    if first.value is not None and term(second).value is not None:
+    first, second = term(first), term(second)
+    if first.value is not None and second.value is not None:
         return second + (first - second) * count(test)
-    return Term({(Atom("ite", test, first, term(second)),): 1})
+    return Term({(Atom("ite", test, first, second),): 1})
 
 
 def inverse(divisor: Term) -> Term:

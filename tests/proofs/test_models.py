@@ -97,7 +97,7 @@ def test_a_row_of_the_model_that_no_chain_follows_is_left_out_of_the_induction_o
 
 def test_a_parameter_that_divides_is_decided_horizon_by_horizon():
     model = tank("let[t]/rate[t] <= 1", parameters=["rate"])
-    assert pw.prove_row("let[t] <= rate[t]", model, T=2)
+    assert (proof := pw.prove_row("let[t] <= rate[t]", model, T=2)) and "no divisor is 0" in proof.hypotheses
     assert pw.prove_row("s[t] <= rate[t]", model, T=2).verdict == "refuted"
 
 

@@ -47,7 +47,7 @@ class Surroundings:
     def region(self, coefficients: Mapping[str, Any], rhs: Any) -> Condition | str:
         """On which Σ coefficients[name]·name ≤ rhs is proved valid; or why none is known."""
         if self.has_losses:
-            return "proofs do not cover losses"
+            return "no region is sought where there are losses"
         bounds = {name: named(symbol) if symbol in self.values else 0 for name, symbol in self.symbols.items()}
         run = Run(_all_plans(self.model, self.model.problem, self.vendors), self.T, bounds)
         variables = {
