@@ -2,29 +2,30 @@
 
 from collections.abc import Sequence
 
+from polywh.exact import Vector
+from polywh.hulls.model_shadows import grown_shadow
 from polywh.hulls.oracle import Oracle
 from polywh.model.formulations import formulation
 from polywh.model.instance import Instance
 from polywh.model.models import Model
+from polywh.polyhedra.algebra import IntRow
 from polywh.polyhedra.points import positions
 from polywh.polyhedra.polyhedron import Polyhedron
 from polywh.rows.linear import Row
-from polywh.runtime.limits import checkpoint, tracked
+from polywh.runtime.limits import tracked
 
 
 def hull_shadow(instance: Instance, model: str | Model, variables: Sequence[str]) -> Polyhedron:
-    """Grow an inner hull by the longest path in the direction of each of its rows, until none is violated."""
+    """The best point in a direction is a longest path."""
     oracle = Oracle(instance, model)
     columns = positions(oracle.variables, variables)
-    points, waiting, asked = set(), [(0,) * len(oracle.variables)], set[tuple[int, ...]]()
-    while waiting:
-        checkpoint()
-        asked.update(waiting)
-        points |= {tuple(vertex[j] for j in columns) for vertex in map(oracle.best, waiting) if vertex}
-        shadow = Polyhedron.from_points(variables, sorted(points))
-        normals = (half.vector(oracle.variables)[1:] for row in shadow.rows for half in row.halves())
-        waiting = sorted({tuple(-value for value in normal) for normal in normals} - asked)
-    return shadow
+
+    def best(weights: IntRow) -> Vector | None:
+        terms = dict(zip(variables, weights))
+        vertex = oracle.best(tuple(terms.get(name, 0) for name in oracle.variables))
+        return tuple(vertex[j] for j in columns) if vertex else None
+
+    return grown_shadow(variables, best)
 
 
 def relaxation_shadow(instance: Instance, model: str | Model, variables: Sequence[str]) -> Polyhedron:
