@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from polywh.discovery.chains.automaton import Automaton, OutOfReachError, union
+from polywh.discovery.chains.automaton import Automaton, OutOfReachError, Weight, union
 from polywh.discovery.chains.induction import Objection, induction, objection
 from polywh.discovery.chains.marks import automaton_of, choices_of
 from polywh.discovery.chains.plans import Chain, chain_of
@@ -17,6 +17,7 @@ from polywh.errors import EngineError, InputError, SizeLimitError
 from polywh.exact import Rational
 from polywh.model.period_model import PeriodModel
 from polywh.proofs import solvers
+from polywh.proofs.facts import known_facts
 from polywh.rows.parsing import parse_sentence
 from polywh.rows.resolving import resolved
 from polywh.rows.tree import Logic, Name, Sentence, walk
@@ -24,7 +25,7 @@ from polywh.runtime.isolation import isolated
 
 STEPS = 8_000_000
 """z3's effort on one query or search, at an `effort` of 1."""
-TRUSTS = ("flow decomposition: a unit flow in an acyclic network is a mean of paths",)
+TRUSTS = known_facts("flow-decomposition")
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,7 +84,8 @@ def _failed_mixing(
 
 def _obstacle(model: PeriodModel, families: Sequence[Sentence], steps: int) -> str | None:
     """What stands in the way of a proof. A family without an automaton is left out, since the others may do."""
-    symbols, automata, choices, left_out = model.symbols, list[Automaton](), [], []
+    symbols, automata, left_out = model.symbols, list[Automaton](), []
+    choices: list[list[list[Weight]]] = []
     for row in model.rows:
         with _following(row):
             if _has_choice(row):

@@ -46,8 +46,8 @@ def _violation(problem: Formulation, family: Family) -> tuple[Query, dict[str, T
     """That a plan violates the family, and what stands for each variable; None if that is too long."""
     forms, binaries = worst_of(family, maxima := Maxima()), set(problem.binaries)
     rows = [half for row in problem.rows.values() for half in row.halves()]
-    parts = [*forms, *(form for each in maxima.alternatives for form in each), *(row.coefficients for row in rows)]
-    if sum(map(len, parts)) > max(MAX_TERMS, current().max_size or 0):
+    size = sum(len(form) for each in (forms, *maxima.alternatives) for form in each)
+    if size + sum(len(row.coefficients) for row in rows) > max(MAX_TERMS, current().max_size or 0):
         return None
     variables = {
         name: count(named(f"v.{j}", "Bool")) if name in binaries else named(f"v.{j}")

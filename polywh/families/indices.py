@@ -26,7 +26,7 @@ from polywh.rows.tree import (
 class Place(NamedTuple):
     """index + offset. The index "" stands for 0."""
 
-    index: str
+    index: str  # type: ignore[assignment]
     offset: int
 
 

@@ -48,7 +48,7 @@ class Maxima:
 
     def __init__(self) -> None:
         self.alternatives: list[list[Form]] = []
-        self._known: dict[frozenset[Any], Form] = {}
+        self._known: dict[frozenset[Any], tuple[Form, Rational, Form]] = {}
         self._terms = 0
 
     def count(self, terms: int) -> None:
@@ -75,8 +75,11 @@ class Maxima:
         scale = min(magnitude(value) for rest in rests for value in rest.values())
         shape = frozenset(frozenset((key, ratio(value, scale)) for key, value in rest.items()) for rest in rests)
         if shape not in self._known:
-            self._known[shape] = weighted((ratio(1, scale), self._added(forms)), (ratio(-1, scale), common))
-        return weighted((scale, self._known[shape]), (1, common))
+            self._known[shape] = (new := self._added(forms)), scale, common
+            return new
+        known, known_scale, known_common = self._known[shape]
+        factor = ratio(scale, known_scale)
+        return weighted((factor, known), (-factor, known_common), (1, common))
 
     def _added(self, forms: Sequence[Form]) -> Form:
         shortest = min(forms, key=len)

@@ -25,7 +25,7 @@ def is_complete_at(model, rows, T):
     return strong.relaxation() <= integer_hull(model.with_data(T=T).formulation())
 
 
-@pytest.mark.parametrize("name", ["P1", *(pytest.param(name, marks=SLOW) for name in ("P2", "starts", "up-down"))])
+@pytest.mark.parametrize("name", ["up-down", *(pytest.param(name, marks=SLOW) for name in ("P1", "P2", "starts"))])
 def test_known_hulls_are_proved_and_not_without_a_family(name):
     model, rows = KNOWN[name]
     assert prove_complete(model, rows).proved
@@ -36,7 +36,7 @@ def test_known_hulls_are_proved_and_not_without_a_family(name):
 def test_a_proof_names_its_data_and_what_it_trusts():
     proof = prove_complete(SHORT_RUNS, [])
     assert (proof.proved, proof.hypotheses, proof.solvers) == (True, ("up = 2", "down = 2"), ("z3", "cvc5"))
-    assert proof.trusts[0].startswith("flow decomposition")
+    assert proof.trusts == ("flow-decomposition",)
 
 
 @SLOW

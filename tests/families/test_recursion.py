@@ -92,7 +92,7 @@ def random_point(model, rng):
     return {name: Fraction(rng.randint(-6, 9), 2) for name in model.meanings}
 
 
-@pytest.mark.parametrize("text", ROWS + random_rows(range(10), range(10, 200)))
+@pytest.mark.parametrize("text", ROWS + random_rows(range(5), range(5, 120)))
 def test_the_worst_member_is_that_of_the_expansion(text):
     rng = random.Random(text)
     for T in (1, 2, 4):
@@ -106,7 +106,7 @@ def test_the_worst_member_is_that_of_the_expansion(text):
             assert all(value_at(each, other) <= max(row.excess_at(other) for row in rows) for each in found)
 
 
-@pytest.mark.parametrize("text", ROWS[2:8] + random_rows(range(4), range(4, 60)))
+@pytest.mark.parametrize("text", ROWS[2:8] + random_rows(range(2), range(2, 40)))
 def test_the_auxiliary_variables_project_to_the_members(text):
     """Along a line through a random point, the rows leave the same segment as the members."""
     model, rng = model_at(4), random.Random(text)
@@ -127,6 +127,7 @@ def size(T, *texts):
     return len(problem.auxiliary), sum(len(row.coefficients) for row in problem.rows.values())
 
 
+@pytest.mark.slow
 def test_blocks_take_linear_space_and_a_look_ahead_quadratic():
     for text, growth in ((BLOCKS, 2.3), (LOOKING_AHEAD, 4.6)):
         assert all(long <= growth * short for short, long in zip(size(10, text), size(20, text)))

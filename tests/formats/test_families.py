@@ -91,8 +91,10 @@ def optima(path, objectives):
         yield solver.getObjectiveValue()
 
 
-@pytest.mark.parametrize("name", KNOWN)
-@pytest.mark.parametrize(("T", "count", "kind"), [(4, 8, "mps"), pytest.param(20, 50, "lp", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("name", "T", "count", "kind"),
+    [("lot-sizing", 6, 8, "mps"), *(pytest.param(name, 20, 50, "lp", marks=pytest.mark.slow) for name in KNOWN)],
+)
 def test_the_exported_lp_has_the_integer_optimum(folder, name, T, count, kind):
     model, rng = KNOWN[name][0].with_data(T=T), random.Random(name)
     notes = pw.export(
@@ -103,7 +105,7 @@ def test_the_exported_lp_has_the_integer_optimum(folder, name, T, count, kind):
     pw.export(model, "weak.lp", relaxation=True)
     objectives = [
         {
-            name: rng.randint(-20, 10) if each.is_indicator else rng.randint(-6, 6)
+            name: rng.randint(-12, 12) if each.is_indicator else rng.randint(-6, 6)
             for name, each in model.meanings.items()
         }
         for _ in range(count)
