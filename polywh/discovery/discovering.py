@@ -23,7 +23,7 @@ from polywh.model.reading import bound_columns
 from polywh.model.warehouse_rows import as_period_model
 from polywh.runtime.limits import checkpoint, current, limited, tracked
 
-FIRST_LESSON, LAST_LESSON, LAST_TEST = (600, 100), (4_000, 350), (30_000, 4_000)
+FIRST_LESSON, LAST_LESSON, LAST_TEST = (600, 100), (4_000, 350), (8_000, 4_000)
 """The vertices and facets of the largest hull that is learned from at first, learned from at all, and tested on."""
 LONGEST = 16
 """The longest horizon that is chosen."""
