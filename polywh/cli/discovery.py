@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from polywh.cli.arguments.common import Default
 from polywh.cli.inputs import model_of, protect_inputs, subject_of
 from polywh.cli.output import Answer
 from polywh.discovery import discovering
@@ -9,13 +10,16 @@ from polywh.errors import located
 from polywh.families.written import FamilyText
 from polywh.formats.families import write_families
 from polywh.formats.files import ending
+from polywh.formats.models import is_model_file, read_period_model
 
 
 def discover(arguments: Namespace) -> Answer:
     protect_inputs(arguments.output, arguments.instance)
     if arguments.output:
         ending(arguments.output, (".toml",))
-    subject, model = subject_of(arguments), model_of(arguments)
+    model, is_typed = model_of(arguments), arguments.complementary or not isinstance(arguments.model, Default)
+    is_own = is_model_file(arguments.instance) and not is_typed  # read so, it may lack data
+    subject = read_period_model(arguments.instance) if is_own else subject_of(arguments)
     with located(arguments.instance):
         result = discovering.discover(subject, model, arguments.max_T)
     if arguments.output:

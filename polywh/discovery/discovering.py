@@ -4,17 +4,17 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
 from polywh.discovery.completeness import prove_complete
-from polywh.discovery.conditions import Attempt, Prover
-from polywh.discovery.formulas import Reader
-from polywh.discovery.generic import at_horizon
-from polywh.discovery.learning import MAX_FAMILIES, Candidate, Learner
 from polywh.discovery.results import Discovery, FoundFamily, HorizonCount
-from polywh.discovery.words import Words
+from polywh.discovery.search.conditions import Attempt, Prover
+from polywh.discovery.search.formulas import Reader
+from polywh.discovery.search.generic import at_horizon, stand_ins
+from polywh.discovery.search.learning import MAX_FAMILIES, Candidate, Learner, NoPlanError
+from polywh.discovery.search.words import Words
 from polywh.errors import InputError, SizeLimitError, TimeLimitError
 from polywh.model.instance import Instance
 from polywh.model.models import Model
@@ -27,15 +27,15 @@ FIRST_LESSON, LAST_LESSON, LAST_TEST = (600, 100), (4_000, 350), (8_000, 4_000)
 """The vertices and facets of the largest hull that is learned from at first, learned from at all, and tested on."""
 LONGEST = 16
 """The longest horizon that is chosen."""
+SMALL = 300
+"""The vertices of a hull that is listed for many other constants."""
 MAX_LEADS = 20
-_RETRIES = 3
+_RETRIES, _DRAWS = 3, 20
 
 
 class _Session:
-    def __init__(self, model: PeriodModel, max_T: int | None) -> None:
-        self.model, self.max_T = model, max_T
-        self.learner = Learner(model)
-        self.own = self.learner.own
+    def __init__(self, learner: Learner, max_T: int | None) -> None:
+        self.learner, self.model, self.own, self.max_T = learner, learner.model, learner.own, max_T
         self.attempts: dict[str, Attempt] = {}
         self.stopped = ""
 
@@ -52,9 +52,9 @@ class _Session:
 
     def _expected(self, T: int) -> tuple[float, float]:
         """The vertices and facets at T, if they grow as in the two horizons before."""
-        before, last = (self.own(max(each, 1)) for each in (T - 2, T - 1))
+        before, last = (self.own(max(each, self.learner.first)) for each in (T - 2, T - 1))
         sizes = [(len(each.hull.points), len(each.facets) or 1) for each in (before, last)]
-        vertices, facets = (new * (new / old if T > 2 else new) for old, new in zip(*sizes))
+        vertices, facets = (new * (new / old if before is not last else new) for old, new in zip(*sizes))
         return vertices, facets
 
     def _is_within(self, T: int, budget: tuple[int, int]) -> bool:
@@ -62,10 +62,13 @@ class _Session:
 
     def _lists(self, T: int) -> bool:
         """Whether the hull at T can be had, and has a point."""
-        with suppress(SizeLimitError, InputError):
-            for each in tracked([T], f"facets at T = {T}"):
-                return not self.own(each).hull.is_empty and self.own(each).facets is not None
-        return False
+        try:
+            return all(
+                self.learner.has_plans(T) and self.own(T).facets is not None for _ in tracked([T], f"facets at T = {T}")
+            )
+        except SizeLimitError as error:
+            self.stopped = str(error) if self.max_T else self.stopped
+            return False
 
     def _can_test(self, T: int) -> bool:
         if self.max_T:
@@ -75,12 +78,13 @@ class _Session:
 
     def _first_horizon(self) -> int:
         """The longest at which hulls are still small: long words show a family best."""
-        for T in (1, 2):
-            if self.own(T).hull.is_empty:
-                raise InputError(f"no plan is feasible at T = {T} with these data, and discover starts from T = 1")
-        for T in count(1):
-            is_long_enough = self.own(T).reach + 4 <= T >= 6
-            if is_long_enough or not ((T == 1 or self._is_within(T + 1, FIRST_LESSON)) and self._can_test(T + 2)):
+        first = self.learner.first
+        if self.max_T and self.max_T <= first:
+            raise InputError(f"discover learns from one horizon and tests on the next, so it needs T = {first + 1}")
+        for T in count(first):
+            is_long_enough = max(self.own(T).reach + 4, 6) <= T
+            is_next_small = first == T or self._is_within(T + 1, FIRST_LESSON)
+            if is_long_enough or not (is_next_small and self._can_test(T + 2)):
                 break
         return T
 
@@ -135,7 +139,7 @@ class _Session:
 
     def _result(self, T: int, found: Sequence[Candidate]) -> Discovery:
         counts, leads, equations = [], [], []
-        for sample in map(self.own, range(1, T + 2)):
+        for sample in self.learner.hulls(T + 1):
             left, size, unstated = self._left(sample.T, found), len(sample.facets), len(sample.unstated)
             counts.append(HorizonCount(sample.T, size, size - unstated, unstated - len(left), len(left)))
             words = Words(sample, Reader({}))
@@ -150,9 +154,8 @@ class _Session:
 
     def run(self) -> Discovery:
         T = self._first_horizon()
-        prover = Prover(
-            self.learner.data, max(t for t in range(1, T + 2) if t == 1 or len(self.own(t).hull.points) < 300)
-        )
+        small = [each.T for each in self.learner.hulls(T + 1) if len(each.hull.points) < SMALL]
+        prover = Prover(self.learner.data, max(small, default=self.learner.first))
         T, found = self._learn_on(T, self.learner.learn(T))
         with self._part_of_the_time(0.8):
             for retries_left in reversed(range(_RETRIES)):
@@ -167,19 +170,34 @@ class _Session:
                 for model in tracked([at_horizon(self.model, T)], "proving completeness"):
                     proof = prove_complete(model, [each.text for each in result.families])
                 complete = "all" if proof.proved else result.complete
-                result = replace(result, complete=complete, completeness=str(proof), trusts=proof.trusts)
+                result = replace(result, complete=complete, completeness=str(proof), trusts=tuple(proof.trusts))
         return replace(result, stopped=self.stopped)
+
+
+def _learner(model: PeriodModel) -> tuple[Learner, tuple[str, ...]]:
+    """And the values that were chosen for data that the model lacks."""
+    failure = InputError("no values that meet `given` were found for the missing data; give some under [data]")
+    for data in islice(stand_ins(model), _DRAWS):
+        try:
+            return Learner(model.with_data(**data)), tuple(f"{name} = {value}" for name, value in data.items())
+        except NoPlanError as error:
+            failure = failure if data else error
+    raise failure
 
 
 def discover(source: PeriodModel | Instance, model: str | Model = "IP1", max_T: int | None = None) -> Discovery:
     """Find families of facets, as rows with free indices, and prove them for every T.
 
     `model` goes with an instance. Hulls are listed at horizons that are cheap, or else up to `max_T`.
+
+    >>> switch = PeriodModel(binary=["on"], start={"on": 0}, rows=["2*on[t] + 2*on[t-1] <= 3"])
+    >>> discover(switch, max_T=4).families[0].text
+    'on[t-1] + on[t] <= 1 for t in 1..T'
     """
-    if max_T is not None and max_T < 2:
-        raise InputError(f"discover learns from one horizon and tests on the next, so it needs T = 2, not only {max_T}")
-    if not isinstance(source, Instance):
-        return _Session(source, max_T).run()
-    written = as_period_model(source, model)
-    steady = tuple(name for name in bound_columns(source) if name in written.constants)
-    return replace(_Session(written, max_T).run(), steady=steady)
+    if max_T is not None and max_T < 1:
+        raise InputError(f"max_T must be positive, not {max_T}")
+    written = as_period_model(source, model) if isinstance(source, Instance) else source
+    bounds = bound_columns(source) if isinstance(source, Instance) else {}
+    learner, chosen = _learner(written)
+    result = _Session(learner, max_T).run()
+    return replace(result, steady=tuple(name for name in bounds if name in written.constants), chosen=chosen)

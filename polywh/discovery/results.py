@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+from polywh.proofs.facts import on_trust
 from polywh.rows import printing
 from polywh.rows.linear import Row
 from polywh.rows.parsing import parse_sentence
@@ -78,7 +79,8 @@ class Discovery:
 
     `leads` are the shortest unexplained facets, and `equations` those of the hull that the rows do not imply.
     `completeness` says what came of the proof for every T, and `stopped` which limit ended the work early.
-    `steady` are an instance's bounds that every family takes to be the same in all periods.
+    `steady` are an instance's bounds that every family takes to be the same in all periods, and `chosen` the values
+    that stood in for missing data.
     """
 
     title: str
@@ -92,6 +94,7 @@ class Discovery:
     trusts: tuple[str, ...] = ()
     stopped: str = ""
     steady: tuple[str, ...] = ()
+    chosen: tuple[str, ...] = ()
 
     @property
     def tested_at(self) -> int:
@@ -128,7 +131,8 @@ class Discovery:
         if self.complete == "all":
             return [self.completeness]
         if self.complete:
-            checked = f"The model and the families describe the hull for T ≤ {self.complete}, with these data."
+            first = f"{self.counts[0].T} ≤ " * (self.counts[0].T > 1)
+            checked = f"The model and the families describe the hull for {first}T ≤ {self.complete}, with these data."
             return [checked, *[self.completeness] * bool(self.completeness)]
         lines = ["The description is not complete."]
         if self.leads:
@@ -141,6 +145,7 @@ class Discovery:
         found = _counted(len(self.families), "family", "families")
         lines = [f"{self.title}: {found}, learned from T ≤ {self.learned_to} and tested at T = {self.tested_at}", ""]
         lines[1:1] = [f"Each of these is the same in every period: {', '.join(self.steady)}."] * bool(self.steady)
+        lines[1:1] = [f"Counts are for data that were chosen: {', '.join(self.chosen)}."] * bool(self.chosen)
         for number, family in enumerate(self.families, 1):
             held = f"holds {_counted(family.facets, 'facet')} at T = {self.tested_at}"
             lines += [f"{number}. {family.text}", f"{' ' * len(str(number))}  {family.status}; {held}"]
@@ -148,7 +153,7 @@ class Discovery:
             *self._table(),
             "",
             *self.outcome(),
-            *(f"Taken on trust: {each}." for each in self.trusts),
+            *on_trust(self.trusts),
         ]
         return "\n".join(lines + [f"Stopped early: {self.stopped}."] * bool(self.stopped))
 
@@ -167,4 +172,5 @@ class Discovery:
             "trusts": list(self.trusts),
             "stopped": self.stopped or None,
             "steady": list(self.steady),
+            "chosen": list(self.chosen),
         }

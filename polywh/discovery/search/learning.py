@@ -6,13 +6,13 @@ from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple
 
-from polywh.discovery.formulas import Reader
-from polywh.discovery.generic import Data, at_horizon
-from polywh.discovery.patterns import Pattern
-from polywh.discovery.samples import Sample
-from polywh.discovery.search import Search, Target, Validity
-from polywh.discovery.words import Words
-from polywh.discovery.writing import row_of
+from polywh.discovery.search.formulas import Reader
+from polywh.discovery.search.generic import Data, at_horizon
+from polywh.discovery.search.growing import Search, Target, Validity
+from polywh.discovery.search.patterns import Pattern
+from polywh.discovery.search.samples import Sample
+from polywh.discovery.search.words import Words
+from polywh.discovery.search.writing import row_of
 from polywh.errors import InputError, SizeLimitError
 from polywh.model.period_model import PeriodModel
 from polywh.rows.linear import Equation
@@ -22,7 +22,12 @@ from polywh.rows.tree import Sentence
 from polywh.runtime.limits import tracked
 
 MAX_FAMILIES = 12
+LATEST_START = 6
 _RETRIES = 3
+
+
+class NoPlanError(InputError):
+    """The data leave no plan at the horizons that can be listed."""
 
 
 class Candidate(NamedTuple):
@@ -43,7 +48,7 @@ def _gaps(sample: Sample, found: Sequence[Candidate]) -> tuple[set[int], list[Eq
 
 
 class Learner:
-    """Keeps the hulls, and the counterexamples that have come back."""
+    """Keeps the hulls, and the counterexamples that have come back. `first` is the shortest horizon with a plan."""
 
     def __init__(self, model: PeriodModel) -> None:
         self.model, self.data = model, Data(model)
@@ -51,15 +56,27 @@ class Learner:
         self._words, self._others = cache(self._generic_words), cache(self._other_samples)
         self._counterexamples: list[tuple[Symbols, Any]] = []
         self._banned: set[str] = set()
+        self.first = next((T for T in range(1, LATEST_START + 1) if self.has_plans(T) and self.has_plans(T + 1)), 0)
+        if not self.first:
+            self.own(LATEST_START)  # a slip in a row shows here
+            raise NoPlanError(f"with these data no plan is feasible at short horizons, such as T = {LATEST_START}")
         steady = Data(model, steady=True)
         if steady.constants != self.data.constants and self._ties_matter():
             self.data = steady
             self._words.cache_clear()
 
+    def has_plans(self, T: int) -> bool:
+        with suppress(InputError):
+            return not self.own(T).hull.is_empty
+        return False
+
+    def hulls(self, last: int) -> list[Sample]:
+        return [self.own(T) for T in range(self.first, last + 1)]
+
     def _ties_matter(self) -> bool:
         """Whether the hull has more vertices once the parameters vary, as it has where bounds are equal."""
-        generic = self._words(2, False)
-        return generic is None or len(generic.sample.hull.points) > len(self.own(2).hull.points)
+        generic = self._words(self.first + 1, False)
+        return generic is None or len(generic.sample.hull.points) > len(self.own(self.first + 1).hull.points)
 
     def _generic_words(self, T: int, is_symbolic: bool) -> Words | None:
         if not self.data.parameters and not (is_symbolic and any(self.data.constants.values())):
@@ -100,7 +117,8 @@ class Learner:
 
     def _pass(self, T: int, is_symbolic: bool, kept: list[Candidate], known: list[Pattern]) -> list[Candidate]:
         """Families for the facets that the `kept` ones do not hold."""
-        lessons = [self._words(each, is_symbolic) for each in tracked(range(1, T + 1), "facets for generic data")]
+        horizons = tracked(range(self.first, T + 1), "facets for generic data")
+        lessons = [self._words(each, is_symbolic) for each in horizons]
         targets = []
         for words in filter(None, lessons):
             sample, texts = words.sample, [each.text for each in kept]
@@ -111,7 +129,7 @@ class Learner:
                 targets.append(Target(words, facet, sample.probe(number), *words.window(facet)))
         if not targets or len(kept) >= MAX_FAMILIES:
             return []
-        samples = [*map(self.own, range(1, T + 2)), *(each.sample for each in lessons if each), *self._others(T)]
+        samples = [*self.hulls(T + 1), *(each.sample for each in lessons if each), *self._others(T)]
         samples = list(dict.fromkeys(samples))
         for _ in range(_RETRIES):
             validity = Validity([*((each.symbols, each.floats) for each in samples), *self._counterexamples])
@@ -125,7 +143,7 @@ class Learner:
     def learn(self, T: int, earlier: Sequence[Candidate] = ()) -> list[Candidate]:
         """First with formulas for the constants; then, for what is left, with their values."""
         found: list[Candidate] = []
-        samples = [self.own(each) for each in range(1, T + 2)]
+        samples = self.hulls(T + 1)
         for is_symbolic in (True, False) if any(self.data.constants.values()) else (True,):
             known = [
                 each.pattern for each in earlier if each.is_symbolic == is_symbolic and self._survives(each, samples)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from polywh.discovery.formulas import Reader
+from polywh.discovery.search.formulas import Reader
 from polywh.errors import InputError
 from polywh.exact import Rational, ratio
 from polywh.model.period_model import PeriodModel
@@ -36,6 +36,20 @@ def at_horizon(model: PeriodModel, T: int) -> PeriodModel:
         return model.with_data(T=T)
     lists = {name: value for name, value in model.data.items() if isinstance(value, tuple)}
     return model.with_data(T=T, **{name: (value + value[-1:] * T)[:T] for name, value in lists.items()})
+
+
+def stand_ins(model: PeriodModel) -> Iterator[dict[str, Any]]:
+    """Values for the data that the rows use and the model lacks. At first, constants are larger than parameters."""
+    missing, T = [name for name in model.needed if name not in model.data], model.data.get("T", 4)
+    for name in sorted(_shaping(model, model.rows).intersection(missing)):
+        raise InputError(f"data: {name} shapes the rows, so it needs a value; give it one under [data]")
+    for attempt in range(100 * _TRIES if missing else 1):
+        rng = random.Random(attempt)
+        sizes = (range(2, 10), range(10, 60)) if attempt < 50 * _TRIES else (range(10), range(10))
+        data = {n: rng.choices(sizes[0], k=T) if n in model.parameters else rng.choice(sizes[1]) for n in missing}
+        with suppress(InputError):
+            model.with_data(T=T, **data)
+            yield data
 
 
 def _near(value: Rational, rng: random.Random, width: float, unit: int) -> Rational:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, combinations, count
 
-from polywh.discovery.patterns import Datum, Letter, Pattern, Place, Term, letter
+from polywh.discovery.search.patterns import Datum, Letter, Pattern, Place, Term, letter
 from polywh.exact import Rational
 from polywh.model.period_model import PeriodModel
 from polywh.rows.tree import Call, Comparison, Name, Negative, Number, Range, Sentence, Sum, Tree, added, scaled, walk

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from polywh.discovery.patterns import Block, Datum, Letter, Pattern, Place, Term
+from polywh.discovery.search.patterns import Block, Datum, Letter, Pattern, Place, Term
 from polywh.rows.symbols import Symbols
 
 MARGIN = 4

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from itertools import product
 
-from polywh.discovery.formulas import ONE, Formula, Reader
-from polywh.discovery.patterns import Block, Datum, Letter, Pattern, Place, Term, letter
-from polywh.discovery.samples import Sample
+from polywh.discovery.search.formulas import ONE, Formula, Reader
+from polywh.discovery.search.patterns import Block, Datum, Letter, Pattern, Place, Term, letter
+from polywh.discovery.search.samples import Sample
 from polywh.exact import Rational, ratio
 from polywh.polyhedra.algebra import IntRow, Span
 from polywh.rows.linear import Equation, Inequality

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from polywh.discovery.patterns import MAX_REPEATS, Block, Letter, Pattern
-from polywh.discovery.scoring import Points, Runs, all_runs
-from polywh.discovery.words import Words
+from polywh.discovery.search.patterns import MAX_REPEATS, Block, Letter, Pattern
+from polywh.discovery.search.scoring import Points, Runs, all_runs
+from polywh.discovery.search.words import Words
 from polywh.polyhedra.algebra import IntRow
 from polywh.rows.symbols import Symbols
 from polywh.runtime.limits import checkpoint, tracked
@@ -166,16 +166,16 @@ class Search:
     def cover(self, known: Sequence[Pattern], most: int) -> list[Pattern]:
         """Up to `most` patterns that hold as many targets as possible. `known` ones may be kept, grown or dropped."""
         found, everything = list(known), (1 << len(self.targets)) - 1
-        untried = list(range(len(self.targets)))
-        random.Random(0).shuffle(untried)
-        untried.sort(key=lambda number: self.targets[number].first - self.targets[number].last)
+        untried = longest = list(range(len(self.targets)))
+        random.Random(0).shuffle(longest)
+        longest.sort(key=lambda number: self.targets[number].first - self.targets[number].last)
         pool: list[Pattern] = []
         failures = 0
         for number in tracked(range(2 * most + MAX_FAILURES), "generalising"):
             wanted = everything & ~self._union(found)
             if not wanted or len(found) >= most or failures >= MAX_FAILURES:
                 break
-            untried = [each for each in untried if wanted >> each & 1]
+            untried = [n for n in untried if wanted >> n & 1] or [n for n in longest if wanted >> n & 1]
             ends = zip_longest(untried[: len(untried) // 2], reversed(untried[len(untried) // 2 :]))
             order = untried if not number else [each for pair in ends for each in pair if each is not None]
             chosen = list(islice(filter(self._words, order), SEEDS))

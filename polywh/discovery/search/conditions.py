@@ -6,8 +6,8 @@ from functools import cached_property
 from itertools import combinations, islice, product
 from typing import NamedTuple
 
-from polywh.discovery.generic import Data
-from polywh.discovery.samples import Sample
+from polywh.discovery.search.generic import Data
+from polywh.discovery.search.samples import Sample
 from polywh.errors import InputError, SizeLimitError
 from polywh.exact import Rational
 from polywh.proofs.inequalities import RowProof, prove_row

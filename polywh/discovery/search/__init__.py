@@ -1,0 +1,1 @@
+"""From the facets at short horizons to rows with free indices."""
