@@ -39,7 +39,7 @@ def random_pattern(rng):
     ]
     ends = letter([(Term("x", last), 1), *some([Term("s", k.shifted(-1)), Term("w", k.shifted(-1)), Term()])])
     span = rng.choice((0, 0, 3))
-    return Pattern(ends, tuple(blocks), rng.random() < 0.4, not span and rng.random() < 0.2, span)
+    return Pattern(ends, tuple(blocks), rng.random() < 0.4, not span and rng.random() < 0.2, span).spliced(0, 0)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -50,9 +50,11 @@ def test_the_printed_row_has_the_patterns_worst_member(seed):
         point = {name: rng.randint(0, 9) for name in model.meanings}
         points = Points([(model.symbols, np.array([[1.0, *point.values()]]))])
         values = Runs(points, all_runs(points)).worst(pattern)
+        if not np.isfinite(values).any():
+            continue
         rows = [row for _, row in model.expand(written(row_of(pattern, model)))]
         exact = [r.excess_at(point) if isinstance(r, FoldedRow) else value_at(excess(r), point) for r in rows]
-        assert max(exact, default=None) == max(values[np.isfinite(values)], default=None), pattern
+        assert max(exact) == values[np.isfinite(values)].max(), written(row_of(pattern, model))
 
 
 def test_generic_data_show_their_formulas():

@@ -103,7 +103,9 @@ class Pattern(NamedTuple):
         return all("k" not in (at.anchor, d.first.anchor, d.last.anchor) for each in letters for (_, at, d), _ in each)
 
     def spliced(self, first: int, stop: int, *blocks: Block) -> "Pattern":
-        return self._replace(blocks=(*self.blocks[:first], *blocks, *self.blocks[stop:]))
+        """With other blocks in place of some. Without a repeated one, a sliding window is just any run."""
+        new = self._replace(blocks=(*self.blocks[:first], *blocks, *self.blocks[stop:]))
+        return new._replace(from_start=False) if new.span and not new.repeats else new
 
     def widenings(self) -> Iterator["Pattern"]:
         """Patterns with more members and the same letters."""
