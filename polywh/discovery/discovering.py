@@ -21,6 +21,7 @@ from polywh.model.models import Model
 from polywh.model.period_model import PeriodModel
 from polywh.model.reading import bound_columns
 from polywh.model.warehouse_rows import as_period_model
+from polywh.rows.linear import Equation, Row
 from polywh.runtime.limits import checkpoint, current, limited, tracked
 
 FIRST_LESSON, LAST_LESSON, LAST_TEST = (600, 100), (4_000, 350), (8_000, 4_000)
@@ -138,7 +139,7 @@ class _Session:
         return FoundFamily(candidate.row, "sampled", proof.horizon, proof.hypotheses, pinned, held, proof.reason or "")
 
     def _result(self, T: int, found: Sequence[Candidate]) -> Discovery:
-        counts, leads, equations = [], [], []
+        counts, leads, equations = [], list[Row](), list[Equation]()
         for sample in self.learner.hulls(T + 1):
             left, size, unstated = self._left(sample.T, found), len(sample.facets), len(sample.unstated)
             counts.append(HorizonCount(sample.T, size, size - unstated, unstated - len(left), len(left)))
