@@ -29,17 +29,18 @@ class InvalidFamilyError(InputError):
     """A family has a member that cuts off a plan."""
 
 
-def _is_proved(family: Family) -> bool:
-    """For every horizon, under hypotheses that the data are known to meet."""
+def _verdict(family: Family) -> str:
+    """For every horizon and all data, under hypotheses that the family's own data are known to meet."""
     if isinstance(family, WrittenFamily):
         with suppress(InputError, UndecidedError):
             model = family.instance
             model = model if isinstance(model, PeriodModel) else as_period_model(model, family.model)
             given = [*(each.text for each in model.given), *family.written.given]
-            proof = prove_row(family.written.text, model.replace(given=given), max_T=1)
-            return proof.verdict == "proved" and proof.horizon == "all"
+            proof = prove_row(family.written.text, model.replace(given=given), max_T=3)
+            if proof.verdict == "refuted" or proof.horizon == "all":
+                return proof.verdict
     checkpoint()
-    return False
+    return "undecided"
 
 
 def _violation(problem: Formulation, family: Family) -> tuple[Query, dict[str, Term]] | None:
@@ -90,8 +91,11 @@ def _holds(family: Family) -> bool:
 
 def unconfirmed(families: Iterable[Family]) -> list[str]:
     """A warning for each family that z3 and cvc5 do not confirm. One that cuts off a plan is an error."""
-    return [
-        f"the family {family.name!r} may cut off plans: the solvers neither confirmed nor refuted it for these data"
-        for family in tracked(list(families), "checking families")
-        if not (_is_proved(family) or _holds(family))
-    ]
+    warnings = []
+    for family in tracked(list(families), "checking families"):
+        if (verdict := _verdict(family)) != "proved" and not _holds(family):
+            known = "it is not valid for all data and horizons, and " * (verdict == "refuted")
+            warnings.append(
+                f"the family {family.name!r} may cut off plans: {known}the solvers did not settle this case"
+            )
+    return warnings

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from polywh.exact import Rational
 from polywh.families.indices import Place, excesses, gaps, has_variable, least_gaps, place, terms_of
-from polywh.families.maxima import ONE, Form, Maxima, plus, undominated
+from polywh.families.maxima import MAX_TERMS, ONE, Form, Maxima, plus, undominated
 from polywh.rows.parsing import TextError, reading
 from polywh.rows.symbols import Indices, Symbols
 from polywh.rows.tree import (
@@ -30,6 +30,7 @@ from polywh.rows.tree import (
     free_names,
     walk,
 )
+from polywh.runtime.limits import require_size
 
 _NOT_CONVEX = "this is a choice between rows, not a family; put each min on the larger side, and max on the smaller"
 
@@ -135,11 +136,16 @@ class _Recursion:
         if not self.levels:
             found: list[Form] = [{}]
         elif apart or not (self.levels[0].moving or any(id(term) in self._varying for term in self.fixed)):
-            found = self._each(0, self.symbols.span(self.levels[0].over, {}), {})
+            found = self._each(0, self._span(self.levels[0].over, {}), {})
         else:
             found = [] if (best := self._best(0, {})) is None else [best]
         fixed = self._total(self.fixed if found else [], {})
         return undominated(plus(fixed, form) for form in found)
+
+    def _span(self, over: Range, at: Indices) -> range:
+        span = self.symbols.span(over, at)
+        require_size(span.stop - span.start, MAX_TERMS, f"the index {over.index} takes {{}} values", "narrow its range")
+        return span
 
     def _best(self, depth: int, at: Indices) -> Form | None:
         """The maximum over this index and all inner ones; None if they have no values."""
@@ -147,7 +153,7 @@ class _Recursion:
             return {}
         level = self.levels[depth]
         if (key := (depth, *(at[index] for index in level.outer))) not in self._known:
-            span = self.symbols.span(level.over, at)[:: level.step]
+            span = self._span(level.over, at)[:: level.step]
             found = self._with_running_best(depth, span, at) if level.runs else self._each(depth, span, at)
             self._known[key] = self.maxima.largest(found) if found else None
         return self._known[key]
@@ -209,6 +215,7 @@ class _Recursion:
             case Power(base, exponent) if symbols.number(exponent, at) == 1:
                 self._add(total, base, weight, at)
             case Sum(body, ranges):
+                self._span(ranges[0], at)
                 for choice in symbols.choices(ranges, at):
                     self._add(total, body, weight, choice)
             case Product(factors):

@@ -74,7 +74,24 @@ def test_a_family_that_is_too_large_to_check_is_exported_with_a_warning(polywh, 
     monkeypatch.setattr(confirming, "MAX_TERMS", 1)
     write_families([FamilyText("x[t] <= 2")], "wrong.toml")
     run = polywh("export", "equal.toml", "--families", "wrong.toml", "-o", "out.lp")
-    assert run.status == 0 and "'wrong-1' may cut off plans" in run.err
+    assert run.status == 0 and "'wrong-1' may cut off plans: it is not valid for all data" in run.err
+
+
+def test_an_enormous_range_is_refused_at_once(polywh):
+    write_families([FamilyText("x[1] <= 3 + k for k in 1..10^9")], "long.toml")
+    run = polywh("export", "equal.toml", "--families", "long.toml", "-o", "out.lp")
+    assert run.status == 3 and "narrow its range" in run.err
+
+
+def test_a_python_family_is_exported_by_its_members(folder):
+    class Sales(pw.Family):
+        name = "sales"
+
+        def members(self):
+            yield "y1 + y2 <= min(y1, s0*z1) + min(y2, s0*z2) + min(x1, (U - s0)*w1)"
+
+    pw.export(pw.read_instance("equal.toml"), "IP1", "strong.lp", relaxation=True, families=[Sales])
+    assert list(optima("strong.lp", [{"y2": 1, "z2": -1, "w1": -2}])) == pytest.approx([0])
 
 
 def optima(path, objectives):
