@@ -24,6 +24,7 @@ from polywh.rows.tree import (
     Name,
     Negative,
     Number,
+    Product,
     Range,
     Sentence,
     Sum,
@@ -71,6 +72,14 @@ def _options(tree: Tree, symbols: Symbols) -> tuple[Tree, ...]:
     return (tree,)
 
 
+def _compound_factor(product: Product, symbols: Symbols) -> Tree | None:
+    """One that has blocks of its own, as in 2*sum(x[t] for t in k..l)."""
+    for factor in product.factors:
+        if any(isinstance(node, Sum | Call) and _has_variable(node, symbols) for node in walk(factor)):
+            return factor
+    return None
+
+
 def _blocks(tree: Tree, symbols: Symbols, ranges: tuple[Range, ...] = (), is_negative: bool = False) -> Iterator[Block]:
     """Those of one side of a row."""
     if isinstance(tree, Add):
@@ -79,6 +88,9 @@ def _blocks(tree: Tree, symbols: Symbols, ranges: tuple[Range, ...] = (), is_neg
         yield from _blocks(tree.operand, symbols, ranges, not is_negative)
     elif isinstance(tree, Sum):
         yield from _blocks(tree.body, symbols, ranges + tree.ranges, is_negative)
+    elif isinstance(tree, Product) and (factor := _compound_factor(tree, symbols)):
+        for options, over in _blocks(factor, symbols, ranges):
+            yield Block(tuple(_signed(_replaced(tree, factor, each), is_negative) for each in options), over)
     else:
         yield Block(tuple(_signed(each, is_negative) for each in _options(tree, symbols)), ranges)
 
@@ -136,8 +148,8 @@ class _Sheet:
     def line(self, text: str, indent: float = 0) -> float:
         """Returns the height of its middle."""
         top = self.depth
-        for part in wrapped(text, self.left - indent - 0.1) or [""]:
-            self.labels += [Label((indent, -self.depth - LINE / 2), part, "west")] * bool(part)
+        for k, part in enumerate(wrapped(text, self.left - indent - INDENT) or [""]):
+            self.labels += [Label((indent + INDENT * (k > 0), -self.depth - LINE / 2), part, "west")] * bool(part)
             self.depth += LINE
         return -(top + self.depth) / 2
 

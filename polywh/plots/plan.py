@@ -162,7 +162,7 @@ def _own(model: PeriodModel, found: Plan, names: Sequence[str], per_day: int, wi
     rows = [
         (Axis(0, 1.1, "", [(0, "0"), (1, "1")]), 0.2)
         if name in model.binary
-        else (value_axis(min(values.min(), 0), max(values.max(), 0), "", 0.06, 4), 0.5)
+        else (value_axis(min(values.min(), 0), max(values.max(), 0) if values.any() else 1, "", 0.06, 4), 0.5)
         for name, values in columns.items()
     ]
     drawing = panels(width or (COLUMN if T <= 50 else PAGE), period_axis(1, T, margin=0.5), rows, titles=titles)

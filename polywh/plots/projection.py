@@ -16,6 +16,7 @@ from polywh.plots.shadows import CORNER, CUT_OFF_VERTEX, Shadows, in_cycle, labe
 from polywh.plots.solid import solid
 from polywh.polyhedra.polyhedron import Polyhedron
 from polywh.rows.linear import Inequality
+from polywh.rows.tree import Name, walk
 
 MAX_TRIED = 12
 
@@ -28,7 +29,9 @@ def _pairs(instance: Instance | PeriodModel, model: Model) -> Iterator[Sequence[
         tail = dict.fromkeys("xywz", suffixes(instance)[0]) | {"s": ""}
         return ([f"{k}{t + 1}{tail[k]}" for k in pair] for t in periods for pair in pairs)
     names, kinds = instance.symbols.variables, product(instance.continuous, instance.binary)
-    series = list(dict.fromkeys(chain(kinds, combinations_with_replacement(instance.series, 2))))[: MAX_TRIED // 2]
+    rows = [{node.text for node in walk(row) if isinstance(node, Name)} for row in instance.rows]
+    series = list(dict.fromkeys(chain(kinds, combinations_with_replacement(instance.series, 2))))
+    series = sorted(series, key=lambda pair: not any(row.issuperset(pair) for row in rows))[: MAX_TRIED // 2]
     ends = [(s, t) for s, t in ((1, 1), (0, 1), (0, 0), (1, 2)) if t in periods]
     return ([names[a][s], names[b][t]] for s, t in ends for a, b in series if (a, s) != (b, t))
 

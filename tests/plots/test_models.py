@@ -110,6 +110,12 @@ def test_blocks_mark_a_member_of_the_row():
     assert r"$x_{1} + x_{3} + x_{5} \leq 140 y_{1} + 70 y_{3} + 20 y_{5} + s_{5}$" in drawing.notes[0]
 
 
+def test_a_factor_reaches_each_block_of_its_sum():
+    drawing = drawing_of("blocks", LOTS, row="s[l] >= 2*sum(max(x[t], 1) - y[t] for t in 1..l) - 9 for l in 1..T")
+    assert {"$2 x_{t}$", r"$2 \cdot 1$", "$2 (-y_{t})$", "$-9$"} <= set(texts(drawing))
+    assert "member is $2 x_{1} + 2 x_{3} + 2 x_{5} \\leq s_{5} + 2 y_{1}" in drawing.notes[0]
+
+
 @pytest.mark.parametrize(
     ("latex", "flat"),
     [
