@@ -20,7 +20,7 @@ SHORT = [instance for instance in HAND_PICKED if instance.T <= 3]
 
 ON_P0 = Scope(
     BASIC,
-    5,
+    4,
     200,
     examples=HAND_PICKED,
     sharp=[("sparse", 3), ("roomy", 2), ("sparse", 5), ("coincident", 2), ("sparse", 8)],

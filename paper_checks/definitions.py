@@ -14,7 +14,9 @@ from paper_checks.common import periods
 from paper_checks.errata import claim
 from polywh import Equation, Inequality, Instance, Outcome, Point, PointSet, Scope, Violation, variable
 
-ON_ANYTHING = Scope(("mixed", "general"), 3, 60, "IP4", sharp=[("no-ties", 3), ("sharp-lower-bounds", 2), ("roomy", 3)])
+ON_ANYTHING = Scope(
+    ("mixed", "general"), 3, 60, "IP4", sharp=[("no-ties", 3), ("sharp-lower-bounds", 2), ("roomy", 3), ("sparse", 6)]
+)
 MODELS = {  # the indicators of each, and whether it is complementary
     "LP0": ("", False),
     "IP1": ("wz", False),

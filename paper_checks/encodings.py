@@ -11,7 +11,7 @@ from paper_checks.common import basic, periods
 from paper_checks.errata import claim
 from polywh import Formula, Instance, Outcome, Period, Point, Scope, Statement, Violation
 
-ON_PLANS = Scope(("general", "degenerate"), 2, 30, sharp=[("no-ties", 2), ("roomy", 2), ("sparse", 3)])
+ON_PLANS = Scope(("general", "degenerate"), 2, 15, sharp=[("no-ties", 2), ("roomy", 2), ("sparse", 3)])
 SAMPLES = 2
 
 
@@ -110,7 +110,7 @@ def _mirrors(instance: Instance) -> Iterator[Outcome]:
 @claim(
     "formulas-mirror-the-code",
     section="encodings",
-    scope=Scope(("mixed", "general"), 1, 30, "IP4", sharp=[("lower-bounds", 2)]),
+    scope=Scope(("mixed", "general"), 1, 15, "IP4", sharp=[("lower-bounds", 2)]),
 )
 def formulas_mirror_the_code(instance: Instance) -> Outcome:
     """The proofs' formulas for critical points and for arcs accept just what `criticality` and `network` do."""

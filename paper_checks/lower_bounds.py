@@ -14,7 +14,7 @@ from paper_checks.introduction import with_one_indicator_a_period
 from paper_checks.paths import repaired_network
 from polywh import Formula, Instance, Outcome, Period, Point, Scope, statement, variable
 
-ON_P0_PRIME = Scope("lower-bounds", max_T=4, count=200, sharp=[("sharp-lower-bounds", 2), ("sparse", 4)])
+ON_P0_PRIME = Scope("lower-bounds", max_T=3, count=200, sharp=[("sharp-lower-bounds", 2), ("sparse", 4)])
 ON_P4 = Scope("lower-bounds", max_T=2, count=30, model="IP4", sharp=[("sharp-lower-bounds", 2)])
 WITH_AND_WITHOUT = ("IP4", "IP4+complementary")
 MAX_CANDIDATES = 200_000

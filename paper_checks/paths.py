@@ -82,6 +82,14 @@ class Network:
 
         return vertex_is_a_path
 
+    @cached_property
+    def paths_are_plans(self) -> Statement:
+        def path_is_a_plan(t: Period) -> Formula:
+            """Each period of a path, with any indicators that its arc allows, meets the model's rows."""
+            return allows_indicators(t).implies(t.satisfies(t.setting.model))
+
+        return self.on_paths(path_is_a_plan)
+
     def has_vertices(self, fact: str, uses: object = ()) -> Statement:
         """The hypothesis of a fact on polytopes."""
         return pw.statement(is_bounded, trusts=fact, uses=uses, **self.setting)
@@ -89,13 +97,7 @@ class Network:
     def longest_path_is_optimal(self, uses: object = ()) -> list[Statement]:
         """If an arc weighs the best pay-off over the indicators that it allows, then no path is longer than the
         optimum, which is a vertex, and so a path."""
-
-        def path_is_a_plan(t: Period) -> Formula:
-            """Each period of a path, with any indicators that its arc allows, meets the model's rows."""
-            return allows_indicators(t).implies(t.satisfies(t.setting.model))
-
-        at_a_vertex = self.has_vertices("convex-maximum-at-vertex", uses)
-        return [self.on_paths(path_is_a_plan), at_a_vertex, self.vertices_are_paths]
+        return [self.paths_are_plans, self.has_vertices("convex-maximum-at-vertex", uses), self.vertices_are_paths]
 
 
 G1 = Network("G1", is_arc_of_g1, {"model": "IP1"})

@@ -148,7 +148,7 @@ class Result:
             return f"{self.proof.summary}; {self.summary}"
         if self.proof.verdict == "refuted":
             return f"{self.summary}; refuted in general"
-        return f"{self.summary}; {'its proof fails' if self.proof.is_broken else 'proof undecided'}"
+        return f"{'its proof fails' if self.proof.is_broken else 'proof undecided'}; {self.summary}"
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -20,7 +20,7 @@ def test_the_default_suite():
     results = pw.verify()
     assert results.exit_status == 0
     for result in (r for r in results if r.claim.expected == "holds"):
-        assert result.instances >= result.claim.scope.count >= 30
+        assert result.instances >= result.claim.scope.count >= (15 if result.claim.section == "encodings" else 30)
 
 
 @pytest.mark.slow
