@@ -35,6 +35,7 @@ def test_blocks_name_the_hypotheses_of_a_proof():
         drawing_of("blocks", LOTS, discovery=discovery(), family=2)
 
 
+@pytest.mark.slow
 @needs("pdflatex")
 def test_they_overlap_and_cut_nothing(tmp_path):
     drawings = {

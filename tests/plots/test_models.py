@@ -59,6 +59,7 @@ def test_a_projection_is_refused_if_a_side_is_not_confirmed(monkeypatch):
         drawing_of("projection", LOTS, variables=["s1", "y2"])
 
 
+@pytest.mark.slow
 def test_a_projection_finds_a_pair_with_a_gap():
     drawing = drawing_of("projection", LOTS)
     assert texts(drawing) == [r"$x_{1} + 50 y_{2} \geq 70$"]

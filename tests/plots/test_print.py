@@ -44,7 +44,6 @@ def awkward():
         "bins": drawing_of("plan", battery(hourly_prices(401))),
         "a user's plan": drawing_of("plan", ODD_MODEL),
         "a user's projection": drawing_of("projection", ODD_MODEL, variables=["x2_1", "stock_level2_2"]),
-        "a user's region": drawing_of("region", ODD_MODEL, row=ODD_ROW, variables=["big_M", "d_1[1]"], up_to=(6, 1)),
         "a user's blocks": drawing_of("blocks", ODD_MODEL, row=ODD_ROW, width=2.5),
     }
 
@@ -160,6 +159,13 @@ def test_every_kind_is_clean_on_many_instances(kind, tmp_path):
     assert len(drawings) >= len(instances) / 3
     assert {name: found for name, each in drawings.items() if (found := matplotlib_faults(each))} == {}
     assert tikz_faults(drawings, tmp_path) == []
+
+
+@pytest.mark.slow
+@needs("pdflatex")
+def test_a_region_in_a_users_names_is_clean(tmp_path):
+    drawing = drawing_of("region", ODD_MODEL, row=ODD_ROW, variables=["big_M", "d_1[1]"], up_to=(6, 1))
+    assert matplotlib_faults(drawing) + tikz_faults({"region": drawing}, tmp_path) == []
 
 
 @given(st.text("$\\{}aW é電€\n", max_size=80), st.floats(1, 4))

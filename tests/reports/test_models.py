@@ -21,6 +21,7 @@ def written(folder, name, model, found):
     return (folder / name).read_text()
 
 
+@pytest.mark.slow
 def test_the_page_has_the_model_each_family_and_the_figures(tmp_path):
     page, (family,) = written(tmp_path, "lots.html", LOTS, discovery()), discovery().families
     assert 'alt="s_{t} = s_{t-1} + x_{t} - d_{t}"' in page and "d = 20, 50, 10, 40" in page
@@ -35,6 +36,7 @@ def test_the_page_says_what_is_open_or_trusted_and_keeps_text_as_text(tmp_path):
     assert escape(NOTE) in page and "<b>" not in page
 
 
+@pytest.mark.slow
 @needs("pdflatex")
 def test_the_latex_compiles_within_the_page(tmp_path):
     assert compiles(tmp_path, written(tmp_path, "lots.tex", LOTS, discovery()))
