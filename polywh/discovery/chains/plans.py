@@ -41,7 +41,7 @@ def past_of(lags: Iterable[Lag]) -> list[Lag]:
 
 
 def _letters(model: PeriodModel) -> set[Vector]:
-    """The values of one period at the vertices, once a longer horizon brings no new ones."""
+    """The values of one period at the vertices, once a longer horizon brings no new ones or would take too long."""
     if not model.continuous and 2 ** len(model.binary) <= MAX_LETTERS:
         return set(product((0, 1), repeat=len(model.binary)))
     found: set[Vector] = set()
@@ -56,8 +56,10 @@ def _letters(model: PeriodModel) -> set[Vector]:
             return found
         found |= letters
         amounts = {letter[: len(model.continuous)] for letter in found}
-        if len(found) > MAX_LETTERS or len(amounts) > MAX_AMOUNTS or len(hull.points) > MAX_VERTICES:
+        if len(found) > MAX_LETTERS or len(amounts) > MAX_AMOUNTS:
             break
+        if len(hull.points) > MAX_VERTICES:
+            return found
     raise OutOfReachError("the vertices take new values at each horizon that was tried, so no finite chain was found")
 
 
