@@ -23,6 +23,7 @@ def loaded(problem: Formulation) -> Any:
     column = {name: j for j, name in enumerate(problem.variables)}
     for name in problem.variables:
         solver.addCol(float(problem.objective.get(name, 0)), 0, infinity, 0, [], [])
+        solver.passColName(column[name], name)
     for name in problem.binaries:
         solver.changeColBounds(column[name], 0, 1)
         solver.changeColIntegrality(column[name], highspy.HighsVarType.kInteger)

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md; run it on an idle machine."""
+"""Prints the tables of docs/performance.md and docs/solvers.md; run it on an idle machine."""
 
 import argparse
 from importlib import import_module
@@ -12,6 +12,7 @@ from experiments.tables import print_table
 TABLES = {
     "peers": ["job", "polywh", "peer", "speed-up", "answer, equal on both sides"],
     "growth": ["job", "smaller", "larger", "time grows", "answer of the larger"],
+    "branching": ["model", "solver", "runs", "root gap", "nodes", "time", "solved", "final gap", "share of the time"],
 }
 
 
@@ -30,7 +31,8 @@ def main() -> None:
     print(f"Prices: {'from the file' if arguments.prices else 'synthetic'}\n")
     for table in [arguments.only] if arguments.only else TABLES:
         sources = [getattr(parts[name], table) for name in arguments.parts or parts if hasattr(parts[name], table)]
-        print_table(TABLES[table], (row for rows in sources for row in rows(prices)))
+        if sources:
+            print_table(TABLES[table], (row for rows in sources for row in rows(prices)))
 
 
 if __name__ == "__main__":

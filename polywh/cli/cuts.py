@@ -6,7 +6,7 @@ from polywh.cli.families import named_families
 from polywh.cli.inputs import model_of, protect_inputs, subject_of
 from polywh.cli.output import Answer, note
 from polywh.cutting import loop
-from polywh.cutting.referee import InvalidCutError
+from polywh.families.confirming import InvalidFamilyError
 from polywh.formats.files import ending
 from polywh.formats.strengthened import ENDINGS, write_cuts
 from polywh.model.instance import Instance
@@ -24,7 +24,7 @@ def cuts(arguments: Namespace) -> Answer:
     try:
         with running(arguments.families):
             result = loop.cuts(instance, model, chosen, not arguments.together)
-    except InvalidCutError as error:
+    except InvalidFamilyError as error:
         note(f"polywh: {error}")
         failure = {"error": str(error)}
         return Answer(lambda: failure, str, 1)

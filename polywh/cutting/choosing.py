@@ -20,7 +20,7 @@ class Policy(NamedTuple):
     efforts: int  # the number of searches that a family may run
     least_depth: float  # from the point to a cut's hyperplane
     most_alike: float  # the cosine between two cuts
-    sparsity: float = 0.0  # a cut counts for its depth over its number of terms to this power
+    sparsity: float = 0.25  # a cut counts for its depth over its number of terms to this power
 
 
 def _unit_rows(starts: Any, terms: Any, weights: Any, firsts: Any, columns: Any, values: Any, width: int) -> Any:
@@ -79,10 +79,12 @@ class _Pool:
         starts, columns, values, lengths = compiled(_unit_rows)(*found.weights, *found.terms.matrix, self.width)
         more = starts[1:] + self.rows.starts[-1], columns, values
         self.rows = Sparse(*map(np.concatenate, zip(self.rows, more)))
-        self.depths = np.append(self.depths, found.excess / np.where(lengths > 0, lengths, 1))
+        self.depths = np.append(self.depths, found.excess / np.where(lengths > 0, lengths, np.inf))
         self.sources += [(family, found, i) for i in range(len(lengths))]
         scores = self.depths / np.diff(self.rows.starts).clip(1) ** self.policy.sparsity
-        order = np.argsort(-scores.astype(np.float32), kind="stable")  # of equal rows, the earlier family's
+        order = np.argsort(
+            -scores.clip(0, 1e30).astype(np.float32), kind="stable"
+        )  # of equal rows, the earlier family's
         order = order[self.depths[order] > self.policy.least_depth]
         self.taken = compiled(_unlike)(*self.rows, order, self.width, self.policy.most, self.policy.most_alike).tolist()
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
+from functools import partial
 
 from polywh.cutting.choosing import Policy, chosen_cuts
 from polywh.cutting.referee import Referee, is_ours
@@ -11,7 +12,7 @@ from polywh.errors import EngineError, InputError
 from polywh.exact import decimal_text
 from polywh.families.catalogue import Chosen, chosen_families
 from polywh.families.catalogue.family import Family, Subject
-from polywh.families.catalogue.space import as_float, space_of
+from polywh.families.catalogue.space import Space, as_float, space_of
 from polywh.families.facets import Facet
 from polywh.model.formulations import Formulation, formulation
 from polywh.model.models import Model, as_model
@@ -31,9 +32,8 @@ _SAME_VALUE, _TOO_LOW = 1e-9, 1e-6
 class _Loop:
     """The relaxation, and the cuts in it. Its values are the LP's own: maximised, and in the unit of money."""
 
-    def __init__(self, problem: Formulation, optimum: Fraction, referee: Referee) -> None:
-        self.problem, self.optimum, self.referee = problem, optimum, referee
-        self.space, T = space_of(referee.instance, referee.model), referee.instance.T
+    def __init__(self, problem: Formulation, optimum: Fraction, space: Space, T: int, referee: Referee) -> None:
+        self.problem, self.optimum, self.space, self.referee = problem, optimum, space, referee
         self.money, self.sign = unit_of_money(problem, self.space), -1 if problem.minimize else 1
         self.best = as_float((self.sign * optimum - problem.offset) / self.money)
         self.policy = Policy(most=20 + 2 * T, enough=1 + T // 8, efforts=3, least_depth=1e-6, most_alike=0.99)
@@ -126,13 +126,14 @@ def cuts(
         plan, problem = maximize(instance, model), formulation(instance, model)
     if (optimum := plan.objective) is None:
         return Cuts(instance, plan.model, None)
-    referee = Referee(instance, model)
-    joint, shares = _Loop(problem, optimum, referee), []
+    referee = Referee()
+    fresh = partial(_Loop, problem, optimum, space_of(instance, model), instance.T, referee)
+    joint, shares = fresh(), []
     for count, family in enumerate(chosen, 1):
         joint.run(chosen[:count])
         single = joint
         if alone and count > 1:
-            single = _Loop(problem, optimum, referee)
+            single = fresh()
             single.run([family])
         if alone:
             single.needed()

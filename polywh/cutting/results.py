@@ -13,8 +13,8 @@ from polywh.model.models import Model
 from polywh.model.period_model import PeriodModel
 
 _GROUNDS = {
-    "proof": "valid, since the row is proved for every T",
-    "exact check": "valid, since z3 and cvc5 find no plan that violates one",
+    "whole family": "valid: z3 and cvc5 confirm the whole family",
+    "each cut": "valid: z3 and cvc5 confirm each cut that a bound rests on",
     "trust": "taken on trust, since the exact solvers gave up on them",
 }
 
@@ -95,13 +95,14 @@ class Cuts:
         )
         if self.gap_closed is None:
             return f"{head}: the relaxation has no gap, in floating point.\n{values}"
-        lines = [f"{head}: {len(self.cuts):,} cuts close {percent(self.gap_closed)} of the gap.", values, ""]
+        count = "1 cut closes" if len(self.cuts) == 1 else f"{len(self.cuts):,} cuts close"
+        lines = [f"{head}: {count} {percent(self.gap_closed)} of the gap.", values, ""]
         if not self.families:
             return "\n".join([*lines, "No family was given. `discover` finds some, for --families."])
         width = max(len("family"), *(len(share.name) for share in self.families)) + 2
         lines.append(f"{'family':<{width}}{'alone':>7}{'with those above':>18}{'cuts':>7}")
-        for name, alone, together, count in self.families:
-            lines.append(f"{name:<{width}}{percent(alone):>7}{percent(together):>18}{count:>7,}")
+        for name, alone, together, cuts in self.families:
+            lines.append(f"{name:<{width}}{percent(alone):>7}{percent(together):>18}{cuts:>7,}")
         return "\n".join([*lines, "", *self._notes()])
 
 

@@ -83,7 +83,7 @@ class Separator:
     ) -> None:
         meanings, free = meanings_of(instance, model), instance.free if isinstance(instance, PeriodModel) else ()
         self._families, self._policy, self._space = families, policy, space_of(instance, model)
-        self._referee = None if trust else Referee(instance, model)
+        self._referee = None if trust else Referee()
         self._binaries = {name for name, each in meanings.items() if each.is_indicator}
         self._free = {name for name, each in meanings.items() if each.series in free}
         self._names = _own_names(meanings, names)
@@ -110,7 +110,9 @@ class Separator:
             if self._referee and not is_ours(family) and not self._referee.confirm(row, family):
                 raise UndecidedError(f"the exact solvers gave up on a cut of {family.name!r}; trust=True skips them")
             cut = for_a_solver(row, self._space, self._binaries, self._free)
-            cuts.append(Inequality({self._names[name]: value for name, value in cut.coefficients.items()}, cut.rhs))
+            terms = {self._names[name]: value for name, value in cut.coefficients.items()}
+            if sum(float(value) * float(point[name]) for name, value in terms.items()) > cut.rhs:
+                cuts.append(Inequality(terms, cut.rhs))
         return cuts
 
     def __repr__(self) -> str:

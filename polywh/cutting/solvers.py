@@ -71,10 +71,15 @@ def add_to_scip(scip: Any, separators: Separator | Iterable[Separator], frequenc
 
     class Plugin(Sepa):
         def sepainitsol(self) -> None:
+            self.bounds: list[float] = []
             self.columns = {n: self.model.getTransformedVar(variables[n]) for each in listed for n in each.variables}
 
         def sepaexeclp(self) -> dict[str, Any]:
             model, result = self.model, SCIP_RESULT.DIDNOTFIND
+            if not model.getDepth():
+                self.bounds.append(model.getLPObjVal())
+                if _has_stalled(self.bounds):
+                    return {"result": SCIP_RESULT.DIDNOTRUN}
             point = {name: variable.getLPSol() for name, variable in self.columns.items()}
             for cut in (cut for each in listed for cut in each(point)):
                 row = model.createEmptyRowSepa(self, f"polywh{len(offered)}", None, float(cut.rhs), local=False)
@@ -85,12 +90,9 @@ def add_to_scip(scip: Any, separators: Separator | Iterable[Separator], frequenc
                 if model.isCutEfficacious(row) and result != SCIP_RESULT.CUTOFF:
                     offered.append(cut)
                     model.addPoolCut(row)
-                    result = SCIP_RESULT.CUTOFF if model.addCut(row, forcecut=FORCE) else SCIP_RESULT.SEPARATED
+                    result = SCIP_RESULT.CUTOFF if model.addCut(row) else SCIP_RESULT.SEPARATED
                 model.releaseRow(row)
             return {"result": result}
 
     scip.includeSepa(Plugin(), "polywh", "cuts of polywh's separators", priority=1_000, freq=frequency)
     return offered
-
-
-FORCE = False

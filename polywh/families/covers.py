@@ -3,193 +3,210 @@
 Summing the balance over a run of split periods gives one node: Σ inflows - Σ outflows ≤ b, where the stocks at the two
 ends are arcs too, and an arc carries at most u·(its indicator). A facet belongs to a family if the family's formula,
 for some node and some choice of its sets, gives exactly that facet.
+
+A node's row is Σ_present sign·flow + Σ weight·indicator ≤ rhs. All amounts are whole numbers of the chain's unit, so
+the functions run compiled on int64, or as they are on Python's integers.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate, chain, combinations, islice
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import cache
+from itertools import accumulate
+from typing import Any
 
-from polywh.exact import Rational, magnitude, ratio, rational
+import numpy as np
+
+from polywh.exact import INT64_SAFE, Rational, magnitude, ratio, rational
 from polywh.hulls.hull import Skeleton
-from polywh.model.models import is_indicator
+from polywh.model.models import meanings
 from polywh.rows.linear import Inequality
+from polywh.runtime.jit import compiled
 
-MAX_PARTITIONS = 2_048
+MAX_PARTITIONS = 4_096
+COMPILE_FROM = 150
+"""With fewer facets, Python is done before numba has loaded."""
+NAMES = (None, "rounding", "flow-cover")
 
-
-class Arc(NamedTuple):
-    sign: int  # +1 into the node, -1 out of it
-    capacity: Rational
-    present: bool  # the row has the term sign·flow
-    weight: Rational | None  # the row's coefficient of the arc's indicator; None where it has no indicator
-
-
-class Node(NamedTuple):
-    """A row Σ_present sign·flow + Σ weight·indicator ≤ rhs, on a node Σ sign·flow ≤ b."""
-
-    arcs: list[Arc]
-    b: Rational
-    rhs: Rational
+SIGN, CAPACITY, PRESENT, SWITCHED, WEIGHT, BIT = range(6)
+"""An arc: +1 into the node or -1 out of it; whether the row has its flow; whether it has an indicator, and the weight
+of that in the row; and its bit in a choice of arcs."""
+_PRESENT, _WEIGHT, _STOCK_WEIGHT = range(3)
+"""A row, by step."""
+_VARIES, _SELLS, _MOVE, _LEVEL, _CAPACITY, _LOW, _HIGH = 0, 1, 2, 3, 4, 6, 8
+"""A step and the stock before it, at one plan. The last three have two columns: as stated, and the tightest."""
 
 
-Term = tuple[Rational, Rational]
-"""An arc's part of the left side besides its flow: (coefficient of the indicator, constant)."""
+def _cover_term(sign: Any, capacity: Any, is_chosen: bool, excess: Any, largest: Any, extended: int) -> tuple[Any, Any]:
+    """An arc's part of the left side besides its flow: the weight of its indicator, and a constant."""
+    over = capacity - largest + excess
+    if is_chosen:
+        slope = max(capacity - excess, 0) if sign > 0 else min(excess, max(over, 0)) * extended
+        return -slope, slope - (capacity if sign < 0 else 0)
+    return excess - max(largest, capacity) if sign > 0 else -max(excess, over) if extended else -excess, 0
 
 
-def _gives(node: Node, terms: Sequence[Term | None], rhs: Rational) -> bool:
-    for arc, term in zip(node.arcs, terms):
-        if term is None or arc.weight not in (None, term[0]):
-            return False
-        rhs -= term[1] + (term[0] if arc.weight is None else 0)
-    return rhs == node.rhs
+def _rounded(amount: Any, divisor: Any, rest: Any) -> Any:
+    return amount // divisor * (divisor - rest) + max(amount % divisor - rest, 0)
 
 
-def _covers(node: Node) -> Iterator[tuple[frozenset[int], Rational]]:
-    """Choices of the arcs that are measured from their capacity, each with the excess λ of their net flow over b."""
-    optional = [i for i, arc in enumerate(node.arcs) if arc.present == (arc.sign > 0) and arc.capacity]
-    forced = [i for i in optional if node.arcs[i].sign < 0 and node.arcs[i].weight == 0]
-    optional = [i for i in optional if i not in forced]
-    subsets = chain.from_iterable(combinations(optional, size) for size in range(len(optional) + 1))
-    for subset in islice(subsets, MAX_PARTITIONS):
-        chosen = frozenset((*forced, *subset))
-        yield chosen, sum(node.arcs[i].sign * node.arcs[i].capacity for i in chosen) - node.b
+def _rounding_term(sign: Any, capacity: Any, is_chosen: bool, divisor: Any, rest: Any) -> tuple[Any, Any]:
+    """The flow is replaced by u·indicator less a slack, and a chosen indicator by its complement."""
+    slack, rounded = capacity if sign > 0 else 0, _rounded((-sign if is_chosen else sign) * capacity, divisor, rest)
+    return (-rounded - slack, rounded) if is_chosen else (rounded - slack, 0)
 
 
-def is_flow_cover(node: Node) -> bool:
-    """The generalised flow covers of Van Roy and Wolsey, in their simple or their extended form."""
-    for cover, excess in _covers(node):
-        largest = max((node.arcs[i].capacity for i in cover if node.arcs[i].sign > 0), default=0)
-        if excess <= 0 or not largest:
+def _gives(arcs: Any, chosen: int, excess: Any, size: Any, extended: int, missing: Any) -> bool:
+    """Whether the terms are the row's. `size` is the largest inflow of a cover, or with `extended` = -1 a divisor."""
+    for i in range(len(arcs)):
+        sign, capacity, is_chosen = arcs[i, SIGN], arcs[i, CAPACITY], (chosen & arcs[i, BIT]) != 0
+        if not arcs[i, BIT]:
             continue
-        for extended in (False, True) if largest >= excess else (False,):
-            terms: list[Term | None] = []
-            for i, (sign, capacity, present, _) in enumerate(node.arcs):
-                over = capacity - largest + excess
-                if present != (sign > 0) or not capacity:
-                    terms.append((0, 0))
-                elif i in cover:
-                    slope = max(capacity - excess, 0) if sign > 0 else min(excess, max(over, 0)) * extended
-                    terms.append((-slope, slope - (capacity if sign < 0 else 0)))
-                elif sign > 0:
-                    terms.append((excess - max(largest, capacity), 0) if extended else None)
-                else:
-                    terms.append((-max(excess, over) if extended else -excess, 0))
-            if _gives(node, terms, node.b):
-                return True
-    return False
+        if extended < 0:
+            weight, constant = _rounding_term(sign, capacity, is_chosen, size, -excess % size)
+        else:
+            weight, constant = _cover_term(sign, capacity, is_chosen, excess, size, extended)
+        if (arcs[i, SWITCHED] and weight != arcs[i, WEIGHT]) or (sign > 0 and not extended and not is_chosen):
+            return False
+        missing -= constant + (0 if arcs[i, SWITCHED] else weight)
+    return missing == 0
 
 
-def is_rounding(node: Node) -> bool:
-    """Mixed-integer rounding, with each flow replaced by u·indicator less a slack, and a capacity as divisor."""
-    divisors = {arc.capacity for arc in node.arcs if arc.capacity}
-    for complemented, excess in _covers(node):
-        for divisor in divisors:
-            if not (rest := -excess % divisor):
-                continue
+def on_node(arcs: Any, b: Any, rhs: Any, known: int) -> int:
+    """2 for a generalised flow cover of Van Roy and Wolsey, simple or extended; else 1 for a mixed-integer rounding by
+    a capacity, or if that is `known`; else 0. Small sets of arcs, to be measured from their capacity, come first."""
+    optional = 0
+    for i in range(len(arcs)):
+        if (arcs[i, PRESENT] != 0) != (arcs[i, SIGN] > 0) or not arcs[i, CAPACITY]:
+            arcs[i, BIT] = 0
+            if arcs[i, WEIGHT]:
+                return known
+        elif (arcs[i, SIGN] < 0 and arcs[i, SWITCHED] and not arcs[i, WEIGHT]) or optional == 60:
+            arcs[i, BIT] = 1 << 61  # always chosen
+        else:
+            arcs[i, BIT], optional = 1 << optional, optional + 1
+    subset = size = 0
+    for _ in range(min(1 << optional, MAX_PARTITIONS)):
+        chosen, excess, largest = subset | 1 << 61, -b, 0
+        for i in range(len(arcs)):
+            if chosen & arcs[i, BIT]:
+                excess += arcs[i, SIGN] * arcs[i, CAPACITY]
+                largest = max(largest, arcs[i, SIGN] * arcs[i, CAPACITY])
+        for extended in range(0 if excess <= 0 or not largest else 1 + (largest >= excess)):
+            if _gives(arcs, chosen, excess, largest, extended, b - rhs):
+                return 2
+        for i in range(0 if known else len(arcs)):
+            divisor = arcs[i, CAPACITY]
+            if divisor and -excess % divisor and (i < 2 or divisor != arcs[i - 2, CAPACITY]):
+                limit = _rounded(-excess, divisor, -excess % divisor)
+                known = max(known, int(_gives(arcs, chosen, excess, divisor, -1, limit - rhs)))
+        if subset:  # the next set of this size, by Gosper's rule
+            lowest = subset & -subset
+            subset = (((subset + lowest) ^ subset) >> 2) // lowest | subset + lowest
+        if not subset or subset >> optional:
+            size += 1
+            subset = (1 << size) - 1
+    return known
 
-            def rounded(amount: Rational, divisor: Rational = divisor, rest: Rational = rest) -> Rational:
-                return amount // divisor * (divisor - rest) + max(amount % divisor - rest, 0)
 
-            terms: list[Term | None] = []
-            for i, (sign, capacity, present, _) in enumerate(node.arcs):
-                slack = capacity if sign > 0 else 0
-                if present != (sign > 0):
-                    terms.append((0, 0))
-                elif i in complemented:
-                    terms.append((-rounded(-sign * capacity) - slack, rounded(-sign * capacity)))
-                else:
-                    terms.append((rounded(sign * capacity) - slack, 0))
-            if _gives(node, terms, rounded(-excess)):
-                return True
-    return False
+def _on_run(steps: Any, row: Any, run: Any, direction: int, written: Any, rhs: Any, arcs: Any, known: int) -> int:
+    """The node over steps start..end-1. `rhs` is the row's, less its flow terms at the plan.
+
+    The row may be `flipped`, which is to say written with the stock at the end, and may have the `opening` stock.
+    """
+    (start, end, tight), (has_indicators, opening, flipped) = run, written
+    count, b, unused = 0, 0, 0
+    for k in range(len(row)):
+        unused += (row[k, _WEIGHT] != 0) + (row[k, _STOCK_WEIGHT] != 0)
+    for i in range(start, end + 2):
+        k = i if i < end else start if i == end else end
+        if i < end:
+            sign, capacity = -direction if steps[k, _SELLS] else direction, steps[k, _CAPACITY + tight]
+            present, switched, weight = (row[k, _PRESENT] != 0) != flipped, has_indicators, row[k, _WEIGHT]
+            exists, amount = steps[k, _VARIES] != 0, abs(steps[k, _MOVE])
+        else:
+            sign, low = direction if i == end else -direction, steps[k, _LOW + tight]
+            capacity, present = steps[k, _HIGH + tight] - low, opening if i == end else flipped
+            weight = 0 if low else row[k, _STOCK_WEIGHT]
+            switched, exists, amount = weight != 0, capacity > 0, steps[k, _LEVEL] - low
+        if exists:
+            arcs[count, SIGN], arcs[count, CAPACITY], arcs[count, PRESENT] = sign, capacity, present
+            arcs[count, SWITCHED], arcs[count, WEIGHT] = switched, weight
+            count, unused = count + 1, unused - (weight != 0)
+            rhs += sign * amount * present
+            b += sign * amount  # the node is an equation, so any plan gives its constant
+    return known if unused else on_node(arcs[:count], b, rhs, known)
+
+
+def _on_any_run(steps: Any, row: Any, is_rising: bool, has_indicators: bool, rhs: Any, arcs: Any) -> int:
+    """Before a run's start the row must have all the flows, which then stand for the stock, or none."""
+    last = known = with_flow = without = 0
+    for k in range(len(row)):
+        last = k + 1 if row[k, _PRESENT] and steps[k, _VARIES] else last
+    for start in range(last):
+        for end in range(last, 0 if with_flow and without else len(steps)):
+            for form in range(4):
+                flipped, run = form >= 2, (start, end, form % 2)
+                written = has_indicators, (with_flow > 0) != flipped, flipped
+                known = _on_run(steps, row, run, 1 if is_rising != flipped else -1, written, rhs, arcs, known)
+                if known == 2:
+                    return known
+        if steps[start, _VARIES]:
+            with_flow, without = with_flow + (row[start, _PRESENT] != 0), without + (row[start, _PRESENT] == 0)
+    return known
+
+
+@cache
+def _kernel() -> Callable[..., int]:
+    from numba.extending import register_jitable
+
+    for helper in (_cover_term, _rounded, _rounding_term, _gives, on_node, _on_run):
+        register_jitable(_nrt=False)(helper)
+    return compiled(_on_any_run)
 
 
 class NodeReader:
-    """Reads a row as one on a node, in every possible way; amounts are in the chain's units."""
+    """Reads a row that has no stock variables as one on a node, in every possible way."""
 
     def __init__(self, skeleton: Skeleton) -> None:
-        self.skeleton, self.steps = skeleton, skeleton.chain.steps
-        self.per_unit = [rational(step.link.flow_per_unit) for step in self.steps]
-        moves = [[ratio(p[step.flow], unit) for step, unit in zip(self.steps, self.per_unit)] for p in skeleton.points]
+        steps, variables = skeleton.chain.steps, meanings(skeleton.instance, skeleton.model)
+        self._flows = [(step.flow, rational(step.link.flow_per_unit)) for step in steps]
+        moves = [[int(ratio(point[flow], unit)) for flow, unit in self._flows] for point in skeleton.points]
         levels = [list(accumulate(row, initial=skeleton.chain.start)) for row in moves]
-        self.moves, self.levels = moves[0], levels[0]  # at one point, to find constant terms
-        self.varies = [len(set(column)) > 1 for column in zip(*moves)]
-        # The capacities and stock ranges that the data state, and the tightest ones.
-        stated = [max(map(abs, step.extreme_moves), default=0) for step in self.steps]
-        self.capacities = [stated, [max(map(abs, column)) for column in zip(*moves)]]
-        ranges = [(self.levels[0],) * 2, *((0, step.ceiling) for step in self.steps)]
-        self.ranges = [ranges, [(min(column), max(column)) for column in zip(*levels)]]
+        table = np.zeros((len(steps) + 1, _HIGH + 2), object)
+        for k, (step, column) in enumerate(zip(steps, zip(*moves))):
+            table[k, :_LEVEL] = int(len(set(column)) > 1), int(step.link.sells), column[0]
+            table[k, _CAPACITY:_LOW] = max(map(abs, step.extreme_moves), default=0), max(map(abs, column))
+        for k, column in enumerate(zip(*levels)):
+            low, high = (0, steps[k - 1].ceiling) if k else column[:1] * 2
+            table[k, _LEVEL], table[k, _LOW:] = column[0], (low, min(column), high, max(column))
+        self._places = {step.indicator: (k, _WEIGHT) for k, step in enumerate(steps)}
+        self._places |= {f"v{step.period}": (k, _STOCK_WEIGHT) for k, step in enumerate(steps, 1) if step.ends_period}
+        self._places = {name: place for name, place in self._places.items() if name in variables}
+        self._table, self._moves, self._has_indicators = table, moves[0], skeleton.model.flow_indicators
+        self._largest = INT64_SAFE // (64 * len(table))
+        is_compiled = len(skeleton.facets) >= COMPILE_FROM and abs(table).max() < self._largest
+        self._int64 = table.astype(np.int64) if is_compiled else None
 
-    def matches(self, row: Inequality, test: Callable[[Node], bool]) -> bool:
-        """`row` must have no stock variables."""
-        return any(map(test, self._nodes(row)))
+    def read(self, facet: Inequality) -> tuple[Any, bool, int] | None:
+        """The row by step, whether it rises with the stock, and its right side less the flows at the plan.
 
-    def _slopes(self, row: Inequality) -> list[Rational]:
-        return [row.coefficients.get(step.flow, 0) * unit for step, unit in zip(self.steps, self.per_unit)]
+        None unless its flows agree on the weight of a unit of stock, and its other numbers are multiples of that.
+        """
+        terms = facet.coefficients
+        slopes = [terms.get(flow, 0) * unit for flow, unit in self._flows]
+        if len(sizes := set(slopes) - {0}) != 1:
+            return None
+        size, row = magnitude(slope := sizes.pop()), np.zeros((len(self._table), 3), object)
+        numbers: list[Rational] = [facet.rhs - sum(a * move for a, move in zip(slopes, self._moves))]
+        numbers += [terms.get(name, 0) for name in self._places]
+        if any(number % size for number in numbers):
+            return None
+        row[:-1, _PRESENT] = [int(each != 0) for each in slopes]
+        for place, number in zip(self._places.values(), numbers[1:]):
+            row[place] = number // size
+        return row, slope > 0, numbers[0] // size
 
-    def slope(self, row: Inequality) -> Rational | None:
-        """The weight of a unit of stock, if all the row's flows agree on it."""
-        sizes = set(self._slopes(row)) - {0}
-        return sizes.pop() if len(sizes) == 1 else None
-
-    def _nodes(self, row: Inequality) -> Iterator[Node]:
-        slopes = self._slopes(row)
-        if (slope := self.slope(row)) is None:
-            return
-        weights = {
-            name: ratio(value, magnitude(slope)) for name, value in row.coefficients.items() if is_indicator(name)
-        }
-        rhs = ratio(row.rhs - sum(a * move for a, move in zip(slopes, self.moves)), magnitude(slope))
-        varying = [i for i, varies in enumerate(self.varies) if varies]
-        last = max(i for i in varying if slopes[i]) + 1
-        for start in range(last):
-            earlier = {bool(slopes[i]) for i in varying if i < start}
-            if len(earlier) > 1:
-                return
-            for end in range(last, len(self.steps) + 1):
-                for flipped in (False, True):  # flipped: the row is written with the stock at the end
-                    present = [(slope_i != 0) != flipped for slope_i in slopes]
-                    opening = (True in earlier) != flipped
-                    for tight in (0, 1):
-                        direction = 1 if (slope > 0) != flipped else -1
-                        if node := self._node(start, end, direction, (opening, present, flipped), tight, weights, rhs):
-                            yield node
-
-    def _node(
-        self,
-        start: int,
-        end: int,
-        direction: int,
-        written: tuple[bool, list[bool], bool],
-        tight: int,
-        weights: dict[str, Rational],
-        rhs: Rational,
-    ) -> Node | None:
-        """The node over steps start..end-1. `rhs` is the row's, less its flow terms at the sample point."""
-        model, arcs, unused = self.skeleton.model, [], dict(weights)
-        b: Rational = 0
-
-        def add(sign: int, capacity: Rational, present: bool, indicator: str | None, amount: Rational) -> None:
-            nonlocal rhs, b
-            arcs.append(Arc(sign, capacity, present, unused.pop(indicator, 0) if indicator else None))
-            rhs += sign * amount * present
-            b += sign * amount  # the node is an equation, so any point gives its constant
-
-        for i in range(start, end):
-            if self.varies[i]:
-                step = self.steps[i]
-                sign, indicator = -direction if step.link.sells else direction, step.indicator
-                add(
-                    sign,
-                    self.capacities[tight][i],
-                    written[1][i],
-                    indicator if model.flow_indicators else None,
-                    magnitude(self.moves[i]),
-                )
-        for k, sign, present in ((start, direction, written[0]), (end, -direction, written[2])):
-            low, high = self.ranges[tight][k]
-            v = f"v{self.steps[k - 1].period}"
-            if low < high:
-                switched = k and self.steps[k - 1].ends_period and not low and v in weights
-                add(sign, high - low, present, v if switched else None, self.levels[k] - low)
-        return None if unused else Node(arcs, b, rhs)
+    def name(self, row: Any, is_rising: bool, rhs: int) -> str | None:
+        kernel, table = _on_any_run, self._table
+        if self._int64 is not None and max(abs(rhs), abs(row).max()) < self._largest:
+            kernel, table, row = _kernel(), self._int64, row.astype(np.int64)
+        return NAMES[kernel(table, row, is_rising, self._has_indicators, rhs, np.empty((len(row) + 1, 6), row.dtype))]

@@ -2,87 +2,126 @@
 
 from collections.abc import Iterable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from polywh.families.catalogue import FORMULAS, MIXTURE
 from polywh.families.catalogue.family import Family
-from polywh.families.catalogue.fitting import MAX_LEVELS, Fit, Grid
-from polywh.families.catalogue.stages import fits_floats, stages_of
-from polywh.families.catalogue.submodular import FlowCovers, PathCovers
-from polywh.families.covers import NodeReader, is_flow_cover, is_rounding
+from polywh.families.catalogue.fitting import MAX_LEVELS, Fit, Grid, fitted
+from polywh.families.catalogue.layout import layout_of
+from polywh.families.catalogue.periods import Complementarity, ReachableBounds
+from polywh.families.catalogue.space import space_of
+from polywh.families.catalogue.stages import fits_floats
+from polywh.families.catalogue.staircases import OnStaircases, Ramps, Roundings, Staircases
+from polywh.families.catalogue.submodular import CapacityCuts, FlowCovers, PathCovers
+from polywh.families.covers import NodeReader
 from polywh.hulls.hull import Skeleton, products
 from polywh.hulls.readable import Rewriter
 from polywh.rows.linear import Inequality
+from polywh.runtime.limits import tracked
 
+_ON_STAIRCASES = (Roundings, Ramps, Staircases)
 _STEP = 1e-6
 """How far the point lies outside, as a share of the way from the polytope's middle to the facet's."""
-_ON_A_NODE = {"flow-cover": is_flow_cover, "rounding": is_rounding}
-"""Reading the facet off a node also finds the extended covers, and those on runs of any length."""
 
 
 class Namer:
-    """Floats choose the point and the member. A name is given only if that member is exactly the facet."""
+    """Floats choose the point and the member. A name is given only if that member is exactly the facet.
+
+    Most of the work is done for all the skeleton's facets at once, when the first of them needs it.
+    """
 
     def __init__(self, skeleton: Skeleton, rewriter: Rewriter, families: Iterable[Family]) -> None:
         self.skeleton, self.rewriter, self.families = skeleton, rewriter, list(families)
+        self._ours = [family for family in self.families if type(family) in FORMULAS]
+        self._theirs = [family for family in self.families if family not in self._ours]
+        self._indicators = {name for name, each in rewriter.order.items() if each.is_indicator}
 
     @cached_property
-    def nodes(self) -> NodeReader:
-        return NodeReader(self.skeleton)
+    def _places(self) -> dict[Inequality, int]:
+        return {facet: i for i, facet in enumerate(self.skeleton.facets)}
 
     @cached_property
-    def fits_floats(self) -> bool:
+    def _in_flows(self) -> list[Inequality]:
+        stocks = {name for name, each in self.rewriter.order.items() if each.role == "stock"} | {
+            *self.rewriter.constant
+        }
+        rows = self.skeleton.facets
+        return [row if stocks.isdisjoint(row.coefficients) else self.rewriter.without_stock(row) for row in rows]
+
+    @cached_property
+    def _on_nodes(self) -> dict[int, str | None]:
+        """For the facets that read as rows on a node. This also finds extended covers, and runs of any length."""
+        reader = NodeReader(self.skeleton)
+        readings = enumerate(map(reader.read, tracked(self._in_flows, "reading nodes")))
+        return {i: reader.name(*reading) for i, reading in readings if reading}
+
+    @cached_property
+    def _fits_floats(self) -> bool:
         return fits_floats(self.skeleton.chain)
 
     @cached_property
-    def _points(self) -> np.ndarray:
-        return np.array([[point[name] for name in self.skeleton.variables] for point in self.skeleton.points], float)
+    def grid(self) -> Grid | None:
+        grid = Grid(layout_of(self.skeleton.instance, self.skeleton.model))
+        return grid if max(map(len, grid.levels)) <= MAX_LEVELS else None
 
-    def middle(self, row: Inequality) -> np.ndarray:
-        """A point in the relative interior of the face on which a valid row is tight."""
+    @cached_property
+    def _fits(self) -> dict[int, Fit]:
+        rest = [i for i in range(len(self._in_flows)) if not self._on_nodes.get(i)] if self.grid else []
+        return dict(zip(rest, fitted(self.grid, [self._in_flows[i] for i in rest]))) if self.grid else {}
+
+    @cached_property
+    def _points(self) -> Any:
+        space = space_of(self.skeleton.instance, self.skeleton.model)
+        return np.array([space.scaled_point(point) for point in self.skeleton.points])
+
+    def _middle(self, row: Inequality) -> Any:
+        """In the families' space, a point in the relative interior of the face on which a valid row is tight."""
         names = self.skeleton.variables
-        tight = products([row.vector(names)], self.skeleton.matrix)[0] == 0
-        mean = self._points[tight].mean(axis=0)
-        free = [names.index(axis) for axis in self.skeleton.axes if axis not in row.coefficients]
-        mean[free] += (1 - mean[free]) / 4
+        tight = products([(row.rhs, *(-row.coefficients.get(name, 0) for name in names))], self.skeleton.matrix)[0] == 0
+        mean = tight @ self._points / tight.sum()
+        for axis in self.skeleton.axes:
+            if axis not in row.coefficients:
+                mean[names.index(axis)] += (1 - mean[names.index(axis)]) / 4
         return mean
 
     @cached_property
-    def centre(self) -> np.ndarray:
-        return self.middle(Inequality({}))
+    def _centre(self) -> Any:
+        return self._middle(Inequality({}))
 
     @cached_property
-    def grid(self) -> Grid | None:
-        grid = Grid(stages_of(self.skeleton.instance, self.skeleton.model))
-        return grid if max(map(len, grid.levels)) <= MAX_LEVELS else None
+    def _listed(self) -> dict[Inequality, str]:
+        """The members of the families within one period."""
+        few = [family for family in self._ours if isinstance(family, ReachableBounds | Complementarity)]
+        return {
+            self.skeleton.canonical(row): each.name for each in few[::-1] for f in each.rows() for row in f.members()
+        }
 
     def name(self, facet: Inequality) -> str | None:
-        """Of the first family that has the facet, which must be canonical. Users' families come last."""
-        in_flows = self.rewriter.without_stock(facet)
-        for name, test in _ON_A_NODE.items():
-            if self.nodes.matches(in_flows, test):
-                return name
-        if not self.fits_floats:
-            return None
-        middle, fit = self.middle(facet), self.grid and Fit(self.grid, in_flows)
-        beyond = dict(zip(self.skeleton.variables, (middle + _STEP * (middle - self.centre)).tolist()))
+        """Of the first family that has the facet, which must be one of the skeleton's. Users' families come last."""
+        i = self._places[facet]
+        if (name := self._on_nodes.get(i)) or not self._fits_floats or (name := self._listed.get(facet)):
+            return name
+        fit = self._fits.get(i)
+        is_mixture = fit is not None and fit.solution is not None
+        if asked := self._worth_a_search(i, fit) + self._theirs * (not is_mixture):
+            beyond = (middle := self._middle(facet)) + _STEP * (middle - self._centre)
+            for family in asked:
+                if facet in map(self.skeleton.canonical, self._members(family, beyond, fit)):
+                    return family.name
+        return MIXTURE if is_mixture else None
 
-        def separated(families: Iterable[Family]) -> str | None:
-            found = (each for each in families if facet in map(self.skeleton.canonical, each.cutting(beyond)))
-            return next((family.name for family in found), None)
-
-        is_single = bool(fit and fit.potentials(1))
-        ours = [family for family in self.families if type(family) in FORMULAS]
-        may_be_single = is_single or bool(fit and fit.is_straight)
-        if found := separated(family for family in ours if self._may_have(family, in_flows, may_be_single)):
-            return found
-        if is_single or (fit and (fit.potentials(2) or fit.potentials(3))):
-            return MIXTURE
-        return separated(family for family in self.families if family not in ours)
-
-    def _may_have(self, family: Family, facet: Inequality, may_be_single: bool) -> bool:
+    def _worth_a_search(self, i: int, fit: Fit | None) -> list[Family]:
         """Quick tests that spare most searches."""
-        if isinstance(family, FlowCovers | PathCovers):
-            return self.nodes.slope(facet) is not None
-        return may_be_single or not (self.grid and self.grid.covers(family))
+        kinds: list[type[Family]] = [CapacityCuts] * self._indicators.isdisjoint(self._in_flows[i].coefficients)
+        kinds += [FlowCovers, PathCovers] * (i in self._on_nodes)
+        kinds += self.grid.possible(_ON_STAIRCASES, fit) if fit and self.grid else _ON_STAIRCASES
+        return [family for family in self._ours if type(family) in kinds] if kinds else []
+
+    def _members(self, family: Family, point: Any, fit: Fit | None) -> Iterable[Inequality]:
+        if family in self._theirs:
+            return family.cutting(family.space.point(point))
+        if isinstance(family, OnStaircases):
+            return family.cutting_like(point, self.grid.single_path(fit) if fit and self.grid else None)
+        return map(found.exact, range(len(found.excess))) if (found := family.candidates(point)) else ()

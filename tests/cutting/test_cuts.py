@@ -1,13 +1,16 @@
-import doctest
 import random
-import re
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from fractions import Fraction
 
 import highspy
 import pytest
-from helpers import MODELS, ROOT, seeded
+from helpers import MODELS, seeded
 
 import polywh as pw
 from experiments.samples import sample
+from polywh.cutting import loop, referee
+from polywh.cutting.relaxation import scaled_highs
 from polywh.families.catalogue import submodular
 
 
@@ -126,15 +129,90 @@ def test_the_default_families_close_the_gap_over_a_day(name):
     assert pw.cuts(two_prices.replace(price=two_prices.p), "IP1", alone=False).gap_closed > 0.95
 
 
-def test_the_examples_in_the_docs(polywh, folder):
-    def block(page, language):
-        return re.search(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)[1]
+UNITS = [(Fraction(10) ** a, Fraction(10) ** b) for a, b in ((-9, -9), (12, 12), (-9, 12), (12, -9), (-6, 0))]
 
-    example = doctest.DocTestParser().get_doctest(block("cuts.md", "pycon"), {}, "cuts.md", None, 0)
-    assert doctest.DocTestRunner().run(example) == (0, 3)
-    command, _, output = block("facets.md", "console").partition("\n")
-    assert polywh(*command.split()[2:]).out == output
-    (folder / "mine.py").write_text(block("cuts.md", "python"))
-    pw.write_instance(pw.Instance(s0=1, Us=3, buy_price=9, sell_price=[0, 5], sell_fixed_cost=3), "late.toml")
-    run = polywh("cuts", "late.toml", "--families", "mine.py", "--family", "sales-from-stock", "--json")
-    assert [cut["text"] for cut in run.json["cuts"]] == ["y2 <= x1 + z2"]
+
+def shares(found):
+    return found.gap_closed, [share[:3] for share in found.families]
+
+
+def test_the_shares_do_not_depend_on_the_units():
+    def store(amount, money):
+        bounds = {key: value * amount for key, value in {"s0": 2, "Us": 8, "Ux": 3, "Uy": 5}.items()}
+        prices = [price * money / amount for price in (7, 2, 13, 4, 3, 17, 9, 1, 19)]
+        return pw.Instance(**bounds, price=prices, buy_fixed_cost=9 * money, sell_fixed_cost=14 * money)
+
+    families = ["reachable-bound", "window", "flow-cover", "ramp"]
+    plain = pw.cuts(store(1, Fraction(1)), "IP1", families)
+    assert any(0 < share.alone < 1 for share in plain.families)
+    for amount, money in [*UNITS, (Fraction(7, 3), Fraction(1, 11))]:
+        found = pw.cuts(store(amount, money), "IP1", families)
+        assert shares(found) == shares(plain) and found.optimum == plain.optimum * money
+        assert found.relaxation / float(money) == pytest.approx(plain.relaxation)
+
+
+def test_a_bound_that_a_plan_beats_is_an_error(monkeypatch):
+    monkeypatch.setattr(
+        loop, "scaled_highs", lambda problem, space: scaled_highs(replace(problem, objective={}), space)
+    )
+    with pytest.raises(pw.EngineError, match="but a plan reaches"):
+        pw.cuts(priced(sample("steady", 4)), "IP1")
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_the_users_own_highs_runs_before_and_after(threads):
+    def own_run():
+        solver = highspy.Highs()
+        solver.silent()
+        solver.setOptionValue("threads", threads)
+        solver.maximize(solver.addVariable(0, 1))
+        return solver.getModelStatus().name
+
+    def session():
+        return [(pw.cuts(priced(sample("steady", 4)), "IP1", ["default"]).gap_closed > 0, own_run()) for _ in "12"]
+
+    with ThreadPoolExecutor(1) as fresh:  # where no earlier test has started HiGHS
+        assert fresh.submit(session).result() == [(True, "kOptimal")] * 2
+
+
+def test_a_file_of_families_may_define_a_dataclass(polywh, folder):
+    head = "from __future__ import annotations\nimport dataclasses\n@dataclasses.dataclass\nclass Lot:\n    size: int\n"
+    (folder / "mine.py").write_text(head + MINE.format('f"y1 <= {Lot(3).size}*z1"'))
+    assert polywh("cuts", "varying.toml", "--model", "IP1", "--families", "mine.py").status == 0
+
+
+L_S = "sum(max(0, x[t] - sum(d[u] for u in t..l)*y[t]) for t in 1..l) <= s[l] for l in 1..T"
+
+
+def test_a_model_file(polywh, folder):
+    (folder / "ls.toml").write_text(f'[[families]]\nname = "l-S"\ntext = "{L_S}"\n')
+    found = polywh("cuts", "lot-sizing", "--families", "ls.toml", "-o", "strong.lp", "--json").json
+    assert found["relaxation"] < found["bound"] == pytest.approx(int(found["optimum"])) and found["gap_closed"] == 1
+    assert found["validity"] == {"l-S": "whole family"} and found["optimum_confirmed"]
+    assert solved(folder / "strong.lp", relaxed=True) == pytest.approx(found["bound"])
+    assert "No family was given" in polywh("cuts", "lot-sizing").out
+    assert polywh("figure", "gap", "lot-sizing", "--families", "ls.toml", "-o", "gap.tex").status == 0
+    (folder / "wrong.toml").write_text('rows = ["x[t] <= d[t]*y[t]"]')
+    wrong = polywh("cuts", "lot-sizing", "--families", "wrong.toml")
+    assert wrong.status == 1 and "cuts off a plan" in wrong.err
+
+
+class Lots(pw.Family):
+    name = "lots"
+
+    def members(self):
+        yield "x[t] <= d[t]*y[t] + s[t]"
+
+
+def test_a_model_files_shares_do_not_depend_on_the_units(monkeypatch):
+    def lots(amount, money):
+        costs = {"unit_cost": 2 * money / amount, "holding_cost": money / amount, "setup_cost": 90 * money}
+        return pw.read_model("lot-sizing").with_data(d=[d * amount for d in (17, 30, 11, 25, 23, 9, 28)], **costs)
+
+    plain = pw.cuts(lots(1, Fraction(1)), families=[Lots])
+    assert 0 < plain.gap_closed < 1 and plain.validity == {"lots": "each cut"}
+    monkeypatch.setattr(referee, "unconfirmed", lambda families: ["the solvers gave up"])
+    for amount, money in UNITS[:3]:
+        found = pw.cuts(lots(amount, money), families=[Lots])
+        assert shares(found) == shares(plain) and found.optimum == plain.optimum * money
+    assert found.validity == {"lots": "trust"} and "taken on trust" in repr(found)

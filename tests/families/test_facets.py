@@ -1,5 +1,6 @@
 from math import gcd
 
+import numpy as np
 import pytest
 import sympy
 from helpers import MODELS, seeded, small_enough
@@ -9,6 +10,7 @@ from experiments import conjectures, validity
 from experiments.samples import sample
 from paper_checks.facets import flow_covers
 from polywh.families import covers
+from polywh.families.catalogue import fitting
 from polywh.families.catalogue.stages import stages_of
 from polywh.families.catalogue.submodular import path_ranks
 from polywh.families.finding import readable_rows
@@ -86,13 +88,23 @@ def test_forms_and_families():
 
 
 def test_a_cover_is_recognised_by_its_formula_not_its_shape():
-    def node(weight, rhs):  # x1 + x2 ≤ 7 with capacities 5 and 4, so λ = 2
-        return covers.Node([covers.Arc(1, 5, True, weight), covers.Arc(1, 4, True, -2)], 7, rhs)
+    def named(weight, rhs):  # x1 + x2 ≤ 7 with capacities 5 and 4, so λ = 2
+        arcs = np.array([[1, 5, 1, 1, weight, 0], [1, 4, 1, 1, -2, 0]], object)
+        return covers.NAMES[covers.on_node(arcs, 7, rhs, 0)]
 
-    assert covers.is_flow_cover(node(-3, 2)) and covers.is_rounding(node(-3, 2))
-    assert not any(
-        test(wrong) for test in (covers.is_flow_cover, covers.is_rounding) for wrong in (node(-3, 3), node(-4, 2))
-    )
+    assert [named(-3, 2), named(-3, 3), named(-4, 2)] == ["flow-cover", None, None]
+
+
+@pytest.mark.parametrize("model", ["P1", "P3"])
+def test_the_compiled_and_the_exact_routes_give_the_same_names(monkeypatch, model):
+    def names():
+        return [facet.family for facet in pw.find_facets(sample("steady", 3 if model == "P1" else 2), model)]
+
+    monkeypatch.setattr(covers, "COMPILE_FROM", 0)
+    compiled = names()
+    monkeypatch.setattr(covers, "COMPILE_FROM", 10**9)
+    monkeypatch.setattr(fitting, "_SMALL_WEIGHT", 2)
+    assert names() == compiled and {"flow-cover", "rounding" if model == "P1" else "bound"} <= set(compiled)
 
 
 def test_filters_and_patterns():

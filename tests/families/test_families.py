@@ -1,5 +1,6 @@
 import random
 from itertools import islice, product
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -10,11 +11,24 @@ from experiments.samples import sample
 from polywh.families.catalogue import CATALOGUE, fitting, staircases, stairs, submodular
 from polywh.families.catalogue.layout import layout_of
 from polywh.families.catalogue.stages import stages_of
-from polywh.families.catalogue.stairs import Mixture, Stair, stair_row
+from polywh.families.catalogue.stairs import Stair, stair_row
 from polywh.hulls.readable import Rewriter
 from polywh.model.models import as_model
 
 LISTED = [name for name in CATALOGUE if name != "exact"]
+
+
+class Mixture(NamedTuple):
+    """tilt·level + Σ weight·staircase, for the formula of `stairs`."""
+
+    parts: tuple
+    tilt: int
+
+    def at(self, level):
+        return sum(weight * stair.at(level) for weight, stair in self.parts) + self.tilt * level
+
+    def levels(self, span):
+        return sorted({*span, *(level for _, stair in self.parts for level in stair.levels(span))})
 
 
 def relaxed_point(instance, model, rng):
@@ -117,7 +131,7 @@ def test_any_mixture_gives_valid_rows():
         stages, corners = stages_of(instance, as_model(model)), pw.reference_vertices(instance, model)
         for _ in range(10):
             mixed = [
-                Mixture.of([(rng.randint(-3, 3), stair()) for _ in "abc"], rng.randint(-2, 2))
+                Mixture(tuple((rng.randint(-3, 3), stair()) for _ in "abc"), rng.randint(-2, 2))
                 for _ in range(len(stages) + 1)
             ]
             row = stair_row(stages, mixed)
@@ -130,18 +144,19 @@ def test_formulas_explain_the_samples(name, model):
     assert not pw.find_facets(sample(name, 2), model).where(["unexplained"])
     facets = pw.find_facets(sample(name, 3), model)
     assert len(facets.where(["unexplained"])) <= len(facets) / 4
-    grid, rewriter = fitting.Grid(stages_of(sample(name, 3), as_model(model))), Rewriter(sample(name, 3))
+    grid, rewriter = fitting.Grid(layout_of(sample(name, 3), as_model(model))), Rewriter(sample(name, 3))
     for facet in facets.where(["mixture"])[::12]:  # the formula itself, multiplied out, has the facet
-        fit = fitting.Fit(grid, rewriter.without_stock(facet.inequality))
-        potentials = fit.potentials(1) or fit.potentials(2) or fit.potentials(3)
-        assert max(len(each.parts) for each in potentials) <= 3
-        members = stair_row(grid.stages, potentials).members()
+        (fit,) = fitting.fitted(grid, [rewriter.without_stock(facet.inequality)])
+        weights, tilts = fit.solution[1:4].tolist(), fit.solution[4:].tolist()
+        by_stage = ([Stair(*each) for each in stage] for stage in grid.stairs([fit.paths], object)[0])
+        potentials = [Mixture(tuple(zip(weights, some)), tilt) for some, tilt in zip(by_stage, tilts)]
+        members = stair_row(grid.layout.stages, potentials).members()
         assert facets.skeleton.canonical(facet.inequality) in map(facets.skeleton.canonical, members)
 
 
 def test_a_wrong_guess_names_nothing(monkeypatch):
-    monkeypatch.setattr(fitting.Fit, "_solved", lambda self, chosen: (1, [stairs.FLAT] * len(chosen)))
-    assert not pw.find_facets(sample("steady", 3), "P2").where(["mixture"])
+    monkeypatch.setattr(fitting._Facets, "_proposals", lambda _, some, parts, most: np.full((len(some), most, 3), -1))
+    assert not pw.find_facets(sample("steady", 3), "P1").where(["mixture"])
 
 
 def test_numbers_beyond_floats_are_named_on_nodes_alone():

@@ -1,10 +1,13 @@
 """numba's cache costs time when it fails, and nothing else."""
 
 import importlib.util
+import os
+import subprocess
 import sys
 
 import numba
 import pytest
+from helpers import ROOT
 
 from polywh.runtime.jit import compiled
 
@@ -39,3 +42,33 @@ def test_an_unwritable_cache(fresh_kernel, monkeypatch, step):
 
     monkeypatch.setattr(f"numba.core.caching.{step}", refuse)
     assert fresh_kernel()(2) == 4
+
+
+EVERY_KERNEL = """
+import polywh as pw
+from polywh.families import covers
+from polywh.hulls import hull
+from polywh.reference import passes
+from polywh.runtime import isolation
+
+covers.COMPILE_FROM = hull.COMPILE_FROM = passes.compile_after = 0
+isolation._inside_helper = True
+store = pw.Instance(s0=2, Us=7, Ux=3, Uy=5, price=[3, 9, 2, 11], buy_fixed_cost=4, sell_fixed_cost=6)
+print(pw.cuts(store, "IP2", alone=False).to_json())
+print(pw.find_facets(pw.Instance(T=2, s0=1, Us=3), "P2").to_json())
+for loss in (1, "0.921954445"):  # value functions in 64 bits, and in 128
+    long = pw.Instance(Us=7, Ux=3, Uy=5, buy_fixed_cost=4, price=[3, 9, 2, 11, 7] * 400, charge_efficiency=loss)
+    print(pw.solve(long, "IP2").objective)
+"""
+
+
+def test_the_kernels_give_the_same_answers_uncompiled():
+    def run(disabled):
+        environment = os.environ | {"NUMBA_DISABLE_JIT": disabled}
+        done = subprocess.run(
+            [sys.executable, "-c", EVERY_KERNEL], env=environment, capture_output=True, text=True, cwd=ROOT
+        )
+        assert done.stderr == ""
+        return done.stdout
+
+    assert run("1") == run("0") != ""

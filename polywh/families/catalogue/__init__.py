@@ -1,6 +1,7 @@
 """The families that polywh knows, by name."""
 
 from collections.abc import Iterable
+from os import PathLike
 
 from polywh.errors import InputError, unknown
 from polywh.families.catalogue.family import Family, Subject
@@ -28,7 +29,7 @@ def default_families(instance: Subject, model: Model) -> list[type[Family]]:
 
 def chosen_families(instance: Subject, model: Model, wanted: Iterable[Chosen] | None = None) -> list[Family]:
     """A family is given by its name or its class, and "default" stands for the formulas that apply."""
-    asked = ["default"] if wanted is None else [wanted] if isinstance(wanted, str | type) else wanted
+    asked = ["default"] if wanted is None else [wanted] if isinstance(wanted, str | type | PathLike) else wanted
     groups = (default_families(instance, model) if each == "default" else [_kind(each)] for each in asked)
     kinds = list(dict.fromkeys(kind for group in groups for kind in group))
     names = [kind.name for kind in kinds]
@@ -43,6 +44,8 @@ def chosen_families(instance: Subject, model: Model, wanted: Iterable[Chosen] | 
 def _kind(wanted: Chosen) -> type[Family]:
     if isinstance(wanted, type) and issubclass(wanted, Family):
         return wanted
+    if isinstance(wanted, PathLike) or str(wanted).endswith(".toml"):
+        raise InputError("for a family file, pass families=polywh.read_families(path)")
     if not isinstance(wanted, str):
         raise InputError(f"a family is a name or a subclass of polywh.Family, not {wanted!r}")
     if wanted not in CATALOGUE:

@@ -53,8 +53,6 @@ class Family:
     """A costly family is asked only in rounds in which those before it find nothing."""
     efforts: ClassVar[int] = 1
     """How many searches `candidates` has, from the quickest to the most thorough."""
-    sentence: ClassVar[str | None] = None
-    """Of a family that polywh made from a row's text: that text, whose proof covers every member."""
 
     def __init__(self, instance: Subject, model: str | Model = "IP1") -> None:
         """`model` says which of the paper's problems a warehouse is. A model file needs none."""

@@ -5,43 +5,54 @@ sum of staircases there, up to a linear function in each stage. Floats find such
 the weights, and derives the facet by the formula of `stairs`.
 """
 
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
-from operator import mul
-from typing import Any
+from math import lcm
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from polywh.exact import Rational, primitive, ratio
-from polywh.families.catalogue.stages import Room, Span, Stage
-from polywh.families.catalogue.staircases import exact_stair, moves, seeds
-from polywh.families.catalogue.stairs import ENDLESS, FLAT, Mixture, Stair, least_changes
-from polywh.polyhedra.algebra import Span as RowSpan
-from polywh.rows.linear import Inequality, Linear
+from polywh.exact import ratio
+from polywh.families.catalogue.layout import Layout
+from polywh.families.catalogue.stages import Room, Span
+from polywh.families.catalogue.staircases import OnStaircases, moves, seeds
+from polywh.families.catalogue.stairs import ENDLESS
+from polywh.rows.linear import Inequality
 from polywh.runtime.jit import compiled
-
-MAX_STEPS = 16
-
-
-def shifted(stairs: Any, steps: Any) -> Any:
-    moved = stairs.copy()
-    moved[:, 0] += steps
-    endless = moved[:, 3] == ENDLESS
-    moved[endless, 0] %= moved[endless, 2]
-    return moved
-
+from polywh.runtime.limits import tracked
 
 MAX_LEVELS = 60
 """In one stage."""
 MAX_BUILT, MAX_PATHS, MAX_PATHS_FOR_THREE = 400_000, 12_000, 2_500
 """Paths of staircases: listed for one shape; kept in all; and among which sums of three are sought."""
-_SMALL = 1e-9
-_SHAPES = ((2,), (ENDLESS,), (3,), (4,))
+_SHAPES = (2, ENDLESS, 3, 4)
 _ABSENT = (0, 0, 1, 2, 0)
+_PROPOSALS = (1, 16, 64)
+"""So many sums are checked exactly: at first, and then for the facets for which those fail."""
+_SMALL_DATA, _SMALL_WEIGHT = 2**26, 2**30
+"""Within these bounds the exact check cannot overflow int64."""
 
-Gains = tuple[int, int, int, int]
-"""A stage's coefficients: of the purchase and its indicator, and of the sale and its indicator."""
+
+class Fit(NamedTuple):
+    """The sum of paths from which a facet follows, if `solution` is not None.
+
+    That has a scale for the facet, the weights of the three `paths`, and a tilt before each stage and after the last.
+    A path is its number in the grid, or -1. A facet `is_straight` if its tight levels show no staircase.
+    """
+
+    paths: Sequence[int] = ()
+    solution: Any = None
+    is_straight: bool = False
+
+
+def _shifted(stairs: Any, steps: Any) -> Any:
+    moved = stairs.copy()
+    moved[:, 0] += steps
+    endless = moved[:, 3] == ENDLESS
+    moved[endless, 0] %= moved[endless, 2]
+    return moved
 
 
 def _reached(spans: Sequence[Span], rooms: Sequence[Room]) -> list[set[int]]:
@@ -53,15 +64,11 @@ def _reached(spans: Sequence[Span], rooms: Sequence[Room]) -> list[set[int]]:
     return found
 
 
-def _gain(gains: Gains, move: Any) -> Any:
-    return (move > 0) * (gains[0] * move + gains[1]) + (move < 0) * (gains[3] - gains[2] * move)
-
-
 class Grid:
     """The levels that vertices can take, and the paths of staircases with corners there. A node is a stage's level."""
 
-    def __init__(self, stages: Sequence[Stage]) -> None:
-        self.stages, self.rooms = stages, [stage.room for stage in stages]
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.rooms = layout, [stage.room for stage in layout.stages]
         spans = [self.rooms[0].before, *(room.after for room in self.rooms)]
         self._earlier = _reached(spans, self.rooms)
         mirrored = _reached([span.mirrored() for span in spans[::-1]], self.rooms[::-1])
@@ -80,15 +87,17 @@ class Grid:
         """The two nodes of each allowed move."""
         return np.concatenate([np.argwhere(each) + self.starts[k : k + 2] for k, each in enumerate(self.allowed)])
 
-    def _built(self, shape: tuple[int, ...]) -> Any:
+    def _built(self, shape: int) -> Any:
         """By path and stage, a staircase; none after the last stage, where the row has no stock."""
+        from polywh.families.catalogue.stair_kernel import MAX_STEPS
+
         widest = max(room.after.high - room.after.low for room in self.rooms)
         periods = tuple(sorted({n for room in self.rooms for n in (room.up, room.down) if n * MAX_STEPS >= widest > 0}))
         ended: list[Any] = []
         going = np.empty((0, len(self.levels), 5))
         for k in range(1, len(self.rooms)):
             steps = moves(self.rooms[k - 1])
-            fresh = seeds(shape, tuple(sorted(self._earlier[k])), tuple(sorted(self._later[k])), periods)
+            fresh = seeds([shape], sorted(self._earlier[k]), sorted(self._later[k]), periods)
             fresh = fresh[fresh[:, 4] == 0]  # the weights have either sign
             if sum(len(each) for each in ended) + len(going) * len(steps) + len(fresh) > MAX_BUILT:
                 return going[:0]
@@ -96,7 +105,7 @@ class Grid:
                 np.repeat(going, len(steps), axis=0),
                 np.tile(_ABSENT, (len(fresh), len(self.levels), 1)) * 1.0,
             )
-            going[:, k] = shifted(going[:, k - 1], np.resize(np.array(steps, float), len(going)))
+            going[:, k] = _shifted(going[:, k - 1], np.resize(np.array(steps, float), len(going)))
             begun[:, k] = fresh
             going = np.concatenate([going, begun])
             ended.append(going)
@@ -107,7 +116,7 @@ class Grid:
         """The distinct paths, their values at the nodes, and how many there are up to each shape."""
         from polywh.families.catalogue.stair_kernel import heights
 
-        levels, bends = [each.astype(float) for each in self.levels], self.bends([each == each for each in self.levels])
+        levels, bends = [each.astype(float) for each in self.levels], self._bends()
         paths, values, counts = np.empty((0, len(levels), 5)), np.empty((0, self.starts[-1])), []
         for shape in _SHAPES:
             more = self._built(shape)
@@ -121,132 +130,130 @@ class Grid:
             counts.append(len(kept))
         return paths, values, counts
 
-    def covers(self, family: object) -> bool:
-        """Whether the family is one of staircases, all of whose shapes are among the paths."""
-        listed = {corners for shape in _SHAPES[: len(self.paths[2])] for corners in shape}
-        return listed.issuperset(getattr(family, "corners", [None]))
-
-    def bends(self, chosen: Sequence[Any]) -> Any:
-        """The matrix that takes off, in each stage, the chord between the lowest and the highest chosen level."""
+    def _bends(self) -> Any:
+        """The matrix that takes off, in each stage, the chord between the lowest and the highest level."""
         matrix = np.eye(self.starts[-1])
-        for levels, among, start in zip(self.levels, chosen, self.starts):
-            low, high = np.flatnonzero(among)[[0, -1]]
-            share = (levels - levels[low]).astype(float) / (levels[high] - levels[low] or np.inf)
-            matrix[start + low, start : start + len(levels)] -= 1 - share
-            matrix[start + high, start : start + len(levels)] -= share
+        for levels, (start, end) in zip(self.levels, pairwise(self.starts)):
+            share = (levels - levels[0]).astype(float) / (levels[-1] - levels[0] or np.inf)
+            matrix[start, start:end] -= 1 - share
+            matrix[end - 1, start:end] -= share
         return matrix
 
+    def stairs(self, paths: Any, dtype: Any) -> Any:
+        """By choice of three paths, stage and path, a staircase. The path -1 is 0 throughout."""
+        stairs = np.concatenate([self.paths[0], np.tile(_ABSENT, (1, len(self.levels), 1))])[paths].swapaxes(1, 2)
+        return np.frompyfunc(int, 1, 1)(stairs) if dtype is object else stairs.astype(dtype, "C")
 
-class Fit:
-    """A facet without stock variables, and its value functions on the grid."""
+    def single_path(self, fit: Fit) -> Any:
+        """The path of a fit that has just one; else None."""
+        is_single = fit.solution is not None and fit.paths[1] < 0 and not fit.is_straight
+        return self.paths[0][fit.paths[0]] if is_single else None
 
-    def __init__(self, grid: Grid, facet: Inequality) -> None:
-        def weight(part: Linear) -> Rational:
-            return sum(ratio(facet.coefficients.get(name, 0), unit) for name, unit in part.coefficients.items())
+    def possible(self, families: Sequence[type[OnStaircases]], fit: Fit) -> list[type[OnStaircases]]:
+        """Those of which the facet may be a member. If one path gives it, the fit has one of the simplest shape."""
+        counts, is_single = self.paths[2], self.single_path(fit) is not None
+        if not (is_single or fit.is_straight) and len(counts) == len(_SHAPES):
+            return []
+        simplest = 0 if fit.is_straight else bisect(counts, fit.paths[0]) if is_single else len(counts)
+        return [family for family in families if max(map(_SHAPES.index, family.corners)) >= simplest]
 
-        self.grid = grid
-        *numbers, self.rhs = primitive([*(weight(p) for s in grid.stages for p in (*s.purchase, *s.sale)), facet.rhs])
-        self.gains: list[Gains] = list(zip(*(numbers[j::4] for j in range(4))))
-        never = -(sum(map(abs, numbers)) + abs(self.rhs) + 1) * 4 * (1 + max(abs(each).max() for each in grid.levels))
-        steps = [
-            np.where(ok, _gain(gains, move), never) for gains, move, ok in zip(self.gains, grid.moves, grid.allowed)
-        ]
-        self.values, rest = [np.zeros(1, object)], [np.zeros(len(grid.levels[-1]), object)]
-        for forward, backward in zip(steps, steps[::-1]):
-            self.values.append((self.values[-1][:, None] + forward).max(axis=0))
-            rest.insert(0, (backward + rest[0]).max(axis=1))
-        self.tight = [value + more == self.rhs for value, more in zip(self.values, rest)]
-        self._steps, self._classified = steps, dict[int, tuple[Any, ...]]()
+
+class _Facets:
+    """Some facets without stock variables, and their value functions on the grid."""
+
+    def __init__(self, grid: Grid, facets: Sequence[Inequality]) -> None:
+        lanes = [part for stage in grid.layout.stages for part in (*stage.purchase, *stage.sale)]
+        units = [next(iter(part.coefficients.items()), ("", 1)) for part in lanes]
+        common = lcm(*(unit.numerator for _, unit in units))
+        names, factors = [name for name, _ in units], [ratio(common, unit) for _, unit in units]
+        rows = np.array([[*(each.coefficients.get(name, 0) for name in names), each.rhs] for each in facets], object)
+        rows *= np.array([*factors, common], object)
+        rows //= np.gcd.reduce(rows, axis=1, keepdims=True).clip(1)
+        largest = 1 + max(int(grid.layout.largest), abs(grid.paths[0]).max(initial=0))
+        self._sizes = abs(rows).sum(axis=1) * 4 * int(largest) ** 2
+        dtype = np.int64 if self._sizes.max() < 2**55 // len(lanes) else object
+        self.grid, self.rhs = grid, rows[:, -1].astype(dtype)
+        self.gains = rows[:, :-1].astype(dtype).reshape(len(facets), -1, 4)
+        self._value_functions(dtype)
         # The formula knows neither lower bounds on flows nor indicators of the stock.
-        self.is_possible = rest[0][0] == self.rhs and all(name[0] != "v" for name in facet.coefficients)
-        self.is_possible &= all(gains[1] <= 0 and gains[3] <= 0 for gains in self.gains)
+        known = set(names)
+        self.is_possible = self.tight[:, 0] & (self.gains[:, :, 1::2] <= 0).all(axis=(1, 2))
+        self.is_possible &= np.array([known.issuperset(each.coefficients) for each in facets])
 
-    @cached_property
-    def _problem(self) -> tuple[Any, Any, Any, Any, Any]:
-        """In floats: the paths and the value functions without their chords, the chords, and the checks."""
-        grid = self.grid
-        tight = [*self.tight[:-1], np.arange(len(self.tight[-1])) == self.tight[-1].argmax()]  # no tilt at the end
-        values = np.concatenate(self.values).astype(float)
-        size = abs(values[np.concatenate(tight)]).max() or 1
-        bends, on = grid.bends(tight), np.concatenate(tight)
-        target = values / size @ bends
-        gains = np.concatenate([step[ok] for step, ok in zip(self._steps, grid.allowed)]).astype(float) / size
-        checks = np.column_stack([grid.arcs, gains]).copy()
-        return grid.paths[1] @ bends, on, target[on], values / size - target, checks
+    def _value_functions(self, dtype: Any) -> None:
+        grid, never, steps = self.grid, -self._sizes.astype(dtype)[:, None, None], []
+        for k, (move, allowed) in enumerate(zip(grid.moves, grid.allowed)):
+            amounts = np.array([move.clip(0), move > 0, (-move).clip(0), move < 0], dtype).reshape(4, -1)
+            steps.append(np.where(allowed, (self.gains[:, k] @ amounts).reshape(-1, *move.shape), never))
+        values, rest = [np.zeros((len(never), 1), dtype)], [np.zeros((len(never), len(grid.levels[-1])), dtype)]
+        for forward, backward in zip(steps, steps[::-1]):
+            values.append((values[-1][:, :, None] + forward).max(axis=1))
+            rest.insert(0, (backward + rest[0][:, None, :]).max(axis=2))
+        self.values = np.concatenate(values, axis=1)
+        self.tight = self.values + np.concatenate(rest, axis=1) == self.rhs[:, None]
+        size = abs(self.values * self.tight).max(axis=1, keepdims=True).clip(1)
+        by_arc = np.concatenate([step[:, allowed] for step, allowed in zip(steps, grid.allowed)], axis=1)
+        self._floats = (self.values / size).astype(float), (by_arc / size).astype(float)
 
-    @property
-    def is_straight(self) -> bool:
-        """Whether each value function is linear on its tight levels, so that they show no staircase."""
-        return self.is_possible and abs(self._problem[2]).max() <= _SMALL
+    def _proposals(self, some: Any, parts: int, most: int) -> Any:
+        from polywh.families.catalogue.fit_kernel import NO_SUM, proposals
 
-    def _classes(self, count: int) -> tuple[Any, ...]:
-        """The first paths in classes: by class, their scales, where each class starts, its coordinates, the firsts."""
-        values, on, target, _, _ = self._problem
-        tight_values, random = values[:count, on], self.grid.random[: len(target)]
-        last = target / (target @ target)
-        vanishing = random[:, :3] - np.outer(last, target @ random[:, :3])
-        points = tight_values @ np.column_stack([vanishing, last, random[:, 4]])
-        members = np.flatnonzero(abs(points[:, 4]) > _SMALL * abs(points[:, 4]).max())
-        marks, points = points[members, 4], points[members, :4] / points[members, 4:]
-        # One of three staircases must bend where the value functions do, so those at the rarest such node come first.
-        bent = abs(tight_values[:, abs(target) > _SMALL])[members] > _SMALL
-        is_first = bent[:, bent.sum(axis=0).argmin()]
-        keys = np.arctan(points[:, 0] + points[:, 3]) + 4 * ~is_first
-        order = np.argsort(keys)
-        is_new = np.diff(keys[order], prepend=-4, append=8) > _SMALL / 100
-        order, starts = order[np.lexsort((order, is_new[:-1].cumsum()))], np.flatnonzero(is_new)  # simple shapes first
-        heads = order[starts[:-1]]
-        return members[order], 1 / marks[order], starts, points[heads], int(is_first[heads].sum())
-
-    def _proposals(self, parts: int) -> Iterator[list[int]]:
-        from polywh.families.catalogue.fit_kernel import sums
-
-        values, _, _, base, checks = self._problem
-        counts = self.grid.paths[2]
+        grid, (_, heights, counts) = self.grid, self.grid.paths
         affordable = [count for count in counts[:2] if count <= MAX_PATHS_FOR_THREE] if parts == 3 else counts
-        if self.is_straight:
-            yield []
-        elif affordable and affordable[-1]:
-            if affordable[-1] not in self._classified:
-                self._classified[affordable[-1]] = self._classes(affordable[-1])
-            for row in compiled(sums)(values, base, checks, *self._classified[affordable[-1]], parts):
-                yield [path for path in row if path >= 0]
+        heights, found = heights[: max(affordable, default=0)].copy(), np.full((len(some), most, 3), NO_SUM)
+        nodes = np.concatenate(grid.levels).astype(float), np.array(grid.starts), grid.arcs.copy(), grid.random
+        values, gains = (each[some].copy() for each in self._floats)
+        compiled(proposals)((heights, heights.T.copy(), *nodes), values, self.tight[some].copy(), gains, parts, found)
+        return found
 
-    def potentials(self, parts: int) -> list[Mixture] | None:
-        """Before the first stage and after each, from so many paths of staircases; None if none were found."""
-        for chosen in self._proposals(parts) if self.is_possible else ():
-            stairs = [list(map(exact_stair, stage)) for stage in self.grid.paths[0][chosen].swapaxes(0, 1)]
-            if (found := self._solved(stairs)) and self._follows_from(*found):
-                return found[1]
-        return None
+    def _derived(self, some: Any, paths: Any, dtype: Any) -> tuple[Any, Any]:
+        from polywh.families.catalogue.fit_kernel import derive
+        from polywh.families.catalogue.stair_kernel import WORK
 
-    def _solved(self, stairs: list[list[Stair]]) -> tuple[int, list[Mixture]] | None:
-        """A scale, and whole weights and tilts that give the scaled value functions on the tight levels."""
-        equations, chords = RowSpan(), []
-        for some, levels, values, tight in list(zip(stairs, self.grid.levels, self.values, self.tight))[1:-1]:
-            first, *others = (
-                np.array([level, value, *(stair.at(level) for stair in some)], object)
-                for level, value in zip(levels[tight], values[tight])
-            )
-            chords.append((others[-1] if others else first) - first)
-            for row in others[:-1]:
-                equations.add(list((row - first) * chords[-1][0] - chords[-1] * (row - first)[0])[1:])
-        solutions = [row for row in equations.complement(len(stairs[0]) + 1) if row[0]]
-        if not solutions:
-            return None
-        weights = [ratio(-value, solutions[0][0]) for value in solutions[0][1:]]
-        tilts = [ratio(rise - sum(map(mul, weights, rises)), run or 1) for run, rise, *rises in chords]
-        scale, *whole = primitive([1, *weights, *tilts])
-        inner = (Mixture.of(zip(whole, some), tilt) for some, tilt in zip(stairs[1:], whole[len(weights) :]))
-        return scale, [FLAT, *inner, FLAT]
+        grid, is_exact = self.grid, dtype is object
+        rooms, levels = grid.layout.whole_rooms.astype(dtype), np.concatenate(grid.levels).astype(dtype)
+        values, gains, rhs = (each[some].astype(dtype, "C") for each in (self.values, self.gains, self.rhs))
+        stairs = grid.stairs(paths, dtype)
+        solutions, outcomes = np.zeros((len(some), 4 + len(grid.levels)), dtype), np.zeros(len(some), np.int64)
+        (derive if is_exact else compiled(derive))(
+            (rooms, levels, np.array(grid.starts), np.zeros((4, 5), dtype)),
+            (values, self.tight[some].copy(), gains, rhs),
+            *(stairs, solutions, outcomes, np.zeros(WORK, dtype), 0 if is_exact else _SMALL_WEIGHT),
+        )
+        return outcomes, solutions
 
-    def _follows_from(self, scale: int, potentials: list[Mixture]) -> bool:
-        """Whether the facet's terms lie under the least changes of the potentials, but for its right side."""
-        total: Rational = scale * self.rhs
-        for room, gains, (old, new) in zip(self.grid.rooms, self.gains, pairwise(potentials)):
-            signs = (1, -1) if room.up and room.down else (1 if room.up else -1,)
-            lanes = ((sign, least_changes(old, new, room, sign)) for sign in signs)
-            total += min(
-                change - scale * _gain(gains, sign * size) for sign, lane in lanes for size, change in lane.items()
-            )
-        return total >= 0
+    def _confirmed(self, some: Any, paths: Any) -> Iterator[tuple[int, Any, Any]]:
+        """Those that follow from their paths: by int64 where that suffices, and else by Python's integers."""
+        from polywh.families.catalogue.fit_kernel import FOLLOWS, TOO_LARGE
+
+        is_large = (self._sizes[some] >= _SMALL_DATA).astype(bool)
+        for dtype in (np.int64, object):
+            if len(chosen := np.flatnonzero(is_large == (dtype is object))):
+                outcomes, solutions = self._derived(some[chosen], paths[chosen], dtype)
+                is_large[chosen[outcomes == TOO_LARGE]] = True
+                good = chosen[outcomes == FOLLOWS]
+                yield from zip(some[good].tolist(), paths[good].tolist(), solutions[outcomes == FOLLOWS])
+
+    def fits(self) -> list[Fit]:
+        from polywh.families.catalogue.fit_kernel import NO_PATH, NO_SUM
+
+        fits, is_open = [Fit()] * len(self.rhs), self.is_possible.copy()
+        for parts in (1, 2, 3):
+            some = np.flatnonzero(is_open)
+            for tried, most in pairwise((0, *_PROPOSALS)):
+                found = self._proposals(some, parts, most)
+                for i in some[found[:, 0, 0] == NO_PATH]:
+                    fits[i] = Fit(is_straight=True)
+                for paths in found.swapaxes(0, 1)[tried:]:
+                    waiting = (paths[:, 0] != NO_SUM) & is_open[some]
+                    for i, chosen, solution in self._confirmed(some[waiting], paths[waiting]):
+                        fits[i], is_open[i] = Fit(chosen, solution, fits[i].is_straight), False
+                some = some[(found[:, -1, 0] >= 0) & is_open[some]]
+        return fits
+
+
+def fitted(grid: Grid, facets: Sequence[Inequality]) -> Iterator[Fit]:
+    """For each facet, in whole numbers and without stock variables, a sum of as few paths as the search can find."""
+    size = max(1_000_000 // (len(grid.paths[0]) + 4 * len(grid.arcs)), 1)
+    for first in tracked(range(0, len(facets), size), "fitting staircases"):
+        yield from _Facets(grid, facets[first : first + size]).fits()

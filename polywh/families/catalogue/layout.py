@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from polywh.families.catalogue.candidates import NOISE, Terms
+from polywh.families.catalogue.candidates import Terms
 from polywh.families.catalogue.space import Space, space_of
 from polywh.families.catalogue.stages import UNUSED, Stage, stages_of
 from polywh.model.instance import Instance
 from polywh.model.models import Model
 from polywh.runtime.jit import compiled
+
+TOLERANCE = 1e-6
+"""Of an LP solver, as a share of a capacity."""
 
 
 def _wanted(rooms: Any, terms: Any) -> Any:
@@ -28,10 +31,11 @@ def _wanted(rooms: Any, terms: Any) -> Any:
         )
         bought, buying, sold, selling = terms[5 * k + 1], terms[5 * k + 2], terms[5 * k + 3], terms[5 * k + 4]
         opening, closing = terms[5 * k], terms[5 * k + 5]
-        noise = NOISE * max(up, down, 1.0)
-        is_met &= bought <= (buying > 1 - NOISE) * up + noise and sold <= (selling > 1 - NOISE) * down + noise
-        is_met &= min(bought, sold) <= noise and low - noise <= opening <= high + noise
-        is_met &= floor - noise <= closing <= ceiling + noise and min(bought, sold) >= -noise
+        noise = TOLERANCE * max(up, down, 1.0)
+        buys, sells = bought > TOLERANCE * max(up, 1.0), sold > TOLERANCE * max(down, 1.0)
+        is_met &= (not buys or buying > 1 - TOLERANCE) and (not sells or selling > 1 - TOLERANCE)
+        is_met &= -noise <= bought <= up + noise and -noise <= sold <= down + noise and not (buys and sells)
+        is_met &= low - noise <= opening <= high + noise and floor - noise <= closing <= ceiling + noise
         if k == len(rooms) - 1 or min(abs(closing - floor), abs(closing - ceiling)) <= noise:
             for j in range(first, k + 1):
                 wanted[j] = not is_met

@@ -32,6 +32,10 @@ class Space:
         """A variable that the point lacks is 0."""
         return np.array([point.get(name, 0) for name in self.names], float) / self.sizes
 
+    def scaled_point(self, point: Mapping[str, Rational]) -> list[float]:
+        """The vector of an exact point."""
+        return [as_float(ratio(point[name], unit)) for name, unit in self.units.items()]
+
     def point(self, vector: Any) -> dict[str, float]:
         return dict(zip(self.names, (vector * self.sizes).tolist()))
 

@@ -18,13 +18,15 @@ MAX_LEVELS = 2 * MAX_STEPS + 6
 WORK = (4, MAX_LEVELS * (MAX_LEVELS + 4), 2)
 """The shape of the tables of points: (level, value) before and after a stage, and (amount, change) for each lane."""
 _BEFORE, _AFTER, _LANE = 0, 1, 2
-_TINY = 1e-9
-_UNLIKELY = 0.05
+_TINY, _CLEARLY = 1e-9, 1e4
+"""Rounding; and how much more a row must be violated so that no LP solver's tolerance explains it."""
+_UNLIKELY, _FAR_END = 0.05, 0.9
+"""The least chance of a move, and how much less likely an end of the range is when the stock is at the other."""
 
-_inner = register_jitable(_nrt=False)  # allocates nothing, so numba need not count references to its arrays
+inner = register_jitable(_nrt=False)  # allocates nothing, so numba need not count references to its arrays
 
 
-@_inner
+@inner
 def _divided(amount: Any, period: Any) -> tuple[int, Any]:
     """divmod, which is slow on floats. The quotient is small, so a float finds it to within one."""
     steps = math.floor(amount / period)
@@ -32,8 +34,8 @@ def _divided(amount: Any, period: Any) -> tuple[int, Any]:
     return (steps - 1, rest + period) if rest < 0 else (steps + 1, rest - period) if rest >= period else (steps, rest)
 
 
-@_inner
-def _at(stair: Any, level: Any) -> Any:
+@inner
+def height(stair: Any, level: Any) -> Any:
     start, width, period, corners, rising = stair
     above = level - start
     if corners == 0:
@@ -46,8 +48,8 @@ def _at(stair: Any, level: Any) -> Any:
     return above - climbed if rising else climbed
 
 
-@_inner
-def _levels(stair: Any, low: Any, high: Any, work: Any, table: int) -> int:
+@inner
+def corner_levels(stair: Any, low: Any, high: Any, work: Any, table: int) -> int:
     """Fill a table with (level, value) at the ends and the corners between them, and return their number."""
     start, width, period, corners, _ = stair
     first, end = 0, corners
@@ -61,18 +63,18 @@ def _levels(stair: Any, low: Any, high: Any, work: Any, table: int) -> int:
             count += 1
     work[table, count, 0] = high
     for i in range(count + 1):
-        work[table, i, 1] = _at(stair, work[table, i, 0])
+        work[table, i, 1] = height(stair, work[table, i, 0])
     return count + 1
 
 
-@_inner
+@inner
 def _changes(old: Any, new: Any, room: Any, sizes: Any, move: Any, work: Any, table: int) -> int:
     """Fill a table with (amount, change) for the moves of one lane, whose full move is `move`."""
     count, full = 0, abs(move)
     for i in range(sizes[0]):
         source, value = work[_BEFORE, i, 0], work[_BEFORE, i, 1]
         if room[2] <= source + move <= room[3]:
-            work[table, count, 0], work[table, count, 1] = full, _at(new, source + move) - value
+            work[table, count, 0], work[table, count, 1] = full, height(new, source + move) - value
             count += 1
         for j in range(sizes[1] if move else 0):
             step = work[_AFTER, j, 0] - source if move > 0 else source - work[_AFTER, j, 0]
@@ -83,13 +85,13 @@ def _changes(old: Any, new: Any, room: Any, sizes: Any, move: Any, work: Any, ta
         if room[0] <= work[_AFTER, j, 0] - move <= room[1]:
             work[table, count, 0], work[table, count, 1] = (
                 full,
-                work[_AFTER, j, 1] - _at(old, work[_AFTER, j, 0] - move),
+                work[_AFTER, j, 1] - height(old, work[_AFTER, j, 0] - move),
             )
             count += 1
     return count
 
 
-@_inner
+@inner
 def _lowest(work: Any, table: int, count: int, scale: Any, slope: Any, lowest: Any) -> Any:
     """The least of scale·y − slope·x over a table, and of `lowest`."""
     for i in range(count):
@@ -97,7 +99,7 @@ def _lowest(work: Any, table: int, count: int, scale: Any, slope: Any, lowest: A
     return lowest
 
 
-@_inner
+@inner
 def _edge(work: Any, table: int, count: int, sign: float, x: float, y: float) -> tuple[float, float, float]:
     """The slope and the other end of the edge that leaves (x, y) to the right, in the lower hull of (·, sign·value)."""
     rise, run = 0.0, 0.0
@@ -108,7 +110,7 @@ def _edge(work: Any, table: int, count: int, sign: float, x: float, y: float) ->
     return rise / run if run else 0.0, x + run, y + rise
 
 
-@_inner
+@inner
 def _line(work: Any, table: int, count: int, sign: float, x: float, y: float, target: float) -> tuple[float, float]:
     """The slope and intercept of that hull at `target`, starting from (x, y), its left end. The outer edges run on."""
     slope = 0.0
@@ -121,14 +123,14 @@ def _line(work: Any, table: int, count: int, sign: float, x: float, y: float, ta
         return slope, y - slope * x
 
 
-@_inner
+@inner
 def _under(work: Any, table: int, count: int, sign: float, stock: float) -> tuple[float, float]:
     """The slope and the value, at the stock, of the convex envelope of sign·staircase."""
     slope, intercept = _line(work, table, count, sign, work[table, 0, 0], sign * work[table, 0, 1], stock)
     return slope, intercept + slope * stock
 
 
-@_inner
+@inner
 def _with_constant(work: Any, counts: Any, lanes: Any, constant: float) -> float:
     value = constant
     for lane in range(2):
@@ -139,10 +141,10 @@ def _with_constant(work: Any, counts: Any, lanes: Any, constant: float) -> float
     return value
 
 
-@_inner
+@inner
 def _least_change(old: Any, new: Any, room: Any, lanes: Any, sizes: Any, work: Any) -> tuple[float, float]:
     """The envelope of a stage's change at the point, and the constant of its line there."""
-    resting = _at(new, room[2]) - _at(old, room[0])  # any, if the stage cannot rest
+    resting = height(new, room[2]) - height(old, room[0])  # any, if the stage cannot rest
     if old[0] == new[0]:
         resting = 0.0
     else:
@@ -167,17 +169,17 @@ def _least_change(old: Any, new: Any, room: Any, lanes: Any, sizes: Any, work: A
     return best
 
 
-@_inner
-def _stair(stairs: Any, i: int) -> tuple[Any, Any, Any, int, int]:
+@inner
+def stair_at(stairs: Any, i: int) -> tuple[Any, Any, Any, int, int]:
     return stairs[i, 0], stairs[i, 1], stairs[i, 2], int(stairs[i, 3]), int(stairs[i, 4])
 
 
-@_inner
+@inner
 def _room(rooms: Any, k: int) -> tuple[Any, Any, Any, Any, Any, Any]:
     return rooms[k, 0], rooms[k, 1], rooms[k, 2], rooms[k, 3], rooms[k, 4], rooms[k, 5]
 
 
-@_inner
+@inner
 def _lanes(rooms: Any, terms: Any, k: int) -> tuple[float, float, float, float]:
     """An amount within rounding of 0 is 0."""
     bought = terms[5 * k + 1] if terms[5 * k + 1] > _TINY * rooms[k, 4] > 0 else 0.0
@@ -185,29 +187,29 @@ def _lanes(rooms: Any, terms: Any, k: int) -> tuple[float, float, float, float]:
     return bought, terms[5 * k + 2], sold, terms[5 * k + 4]
 
 
-@_inner
+@inner
 def _shifted(stair: Any, move: float) -> tuple[float, float, float, int, int]:
     start = stair[0] + move if stair[3] else _divided(stair[0] + move, stair[2])[1]
     return start, stair[1], stair[2], stair[3], stair[4]
 
 
-@_inner
+@inner
 def _slot(table: Any, stairs: Any, stair: Any) -> int:
     """Where the staircase stands, or would stand, in a hash table of positions in `stairs`."""
     mixed = stair[0] * 0.618033988749 + stair[1] * 0.414213562373 + stair[2] * 0.732050807568
     mixed += stair[3] * 0.236067977499 + stair[4] * 0.645751311064
     slot = int((mixed - np.floor(mixed)) * len(table)) & len(table) - 1
-    while table[slot] >= 0 and _stair(stairs, table[slot]) != stair:
+    while table[slot] >= 0 and stair_at(stairs, table[slot]) != stair:
         slot = slot + 1 & len(table) - 1
     return slot
 
 
-@_inner
+@inner
 def _put(stairs: Any, i: int, stair: Any) -> None:
     stairs[i, 0], stairs[i, 1], stairs[i, 2], stairs[i, 3], stairs[i, 4] = stair
 
 
-@_inner
+@inner
 def _add(table: Any, stairs: Any, count: int, stair: Any) -> int:
     if not 0 < stair[1] < stair[2]:
         return count
@@ -219,7 +221,7 @@ def _add(table: Any, stairs: Any, count: int, stair: Any) -> int:
     return count + 1
 
 
-@_inner
+@inner
 def _seed(table: Any, stairs: Any, count: int, one: float, other: float, shapes: Any, periods: Any) -> int:
     """Add the staircases that have corners at both levels, and return the new count."""
     low, gap = min(one, other), abs(one - other)
@@ -245,19 +247,19 @@ def seeds(earlier: Any, later: Any, shapes: Any, periods: Any, stairs: Any, slot
     return _seeded(stairs, 0, slots, len(stairs), earlier, later, shapes, periods)
 
 
-@_inner
+@inner
 def _seeded(stairs: Any, count: int, slots: Any, most: int, earlier: Any, later: Any, shapes: Any, periods: Any) -> int:
     """Add the new ones to `count` staircases, and return the new count, which is at most `most`."""
     table = slots[: _emptied(slots, most)]
     for i in range(count):
-        table[_slot(table, stairs, _stair(stairs, i))] = i
+        table[_slot(table, stairs, stair_at(stairs, i))] = i
     for one in earlier:
         for other in later:
             count = _seed(table, stairs, count, one, other, shapes, periods)
     return count
 
 
-@_inner
+@inner
 def _emptied(slots: Any, entries: int) -> int:
     """The size of an empty hash table for so many entries, which is less than four times their number."""
     size = 2
@@ -277,8 +279,8 @@ def likely_levels(rooms: Any, terms: Any, most: int, direction: int) -> Any:
         k = step if direction > 0 else n - step
         low, high = (rooms[k, 0], rooms[k, 1]) if k < n else (rooms[k - 1, 2], rooms[k - 1, 3])
         stage, known, height = min(k, k - direction), min(count, most), (terms[5 * k] - low) / max(high - low, 1.0)
-        count = _ranked(levels[k], chances[k], 0, low, 1 - EDGE * height)
-        count = _ranked(levels[k], chances[k], count, high, 1 - EDGE * (1 - height))
+        count = _ranked(levels[k], chances[k], 0, low, 1 - _FAR_END * height)
+        count = _ranked(levels[k], chances[k], count, high, 1 - _FAR_END * (1 - height))
         for i in range(known):
             up, down, buying, selling = rooms[stage, 4], rooms[stage, 5], terms[5 * stage + 2], terms[5 * stage + 4]
             for move, share in ((up, buying), (-down, selling), (0.0, 1 - max(buying, selling))):
@@ -291,10 +293,7 @@ def likely_levels(rooms: Any, terms: Any, most: int, direction: int) -> Any:
     return levels
 
 
-EDGE = 0.9
-
-
-@_inner
+@inner
 def _ranked(levels: Any, chances: Any, count: int, level: float, chance: float) -> int:
     """Insert a level by its chance, or raise the chance that it has."""
     place = 0
@@ -310,12 +309,12 @@ def _ranked(levels: Any, chances: Any, count: int, level: float, chance: float) 
     return count
 
 
-@_inner
+@inner
 def _fits(stair: Any, room: Any) -> bool:
     return stair[3] != 0 or stair[2] * MAX_STEPS >= max(room[1] - room[0], room[3] - room[2])
 
 
-@_inner
+@inner
 def _member(rooms: Any, terms: Any, path: Any, weights: Any, work: Any) -> None:
     """Find the member of a path that is largest at the point: by stage, the weights of the terms, and the constant."""
     n = len(path) - 1
@@ -323,13 +322,13 @@ def _member(rooms: Any, terms: Any, path: Any, weights: Any, work: Any) -> None:
         for j in range(5):
             weights[k, j] = 0.0
     for k in range(n):
-        old, new, room, lanes = _stair(path, k), _stair(path, k + 1), _room(rooms, k), _lanes(rooms, terms, k)
-        sizes = _levels(old, room[0], room[1], work, _BEFORE), _levels(new, room[2], room[3], work, _AFTER)
+        old, new, room, lanes = stair_at(path, k), stair_at(path, k + 1), _room(rooms, k), _lanes(rooms, terms, k)
+        sizes = corner_levels(old, room[0], room[1], work, _BEFORE), corner_levels(new, room[2], room[3], work, _AFTER)
         path[k, 5] = constant = _least_change(old, new, room, lanes, sizes, work)[1]
         for lane in range(2):
             most, amount, switch = room[4 + lane], lanes[2 * lane], lanes[2 * lane + 1]
             count = _changes(old, new, room, sizes, -most if lane else most, work, _LANE) if most else 0
-            target = amount / switch * (1 + TIE * _TINY) if switch > _TINY else most * IDLE
+            target = amount / switch * (1 + _TINY) if switch > _TINY else most
             slope, intercept = _line(work, _LANE, count, 1.0, 0.0, constant, target)
             weights[k, 2 * lane + 1], weights[k, 2 * lane + 2] = slope, intercept - constant
         if k == 0:
@@ -338,7 +337,7 @@ def _member(rooms: Any, terms: Any, path: Any, weights: Any, work: Any) -> None:
             weights[n, 0] = _under(work, _AFTER, sizes[1], -1.0, terms[5 * n] + _TINY)[0]
 
 
-@_inner
+@inner
 def _tilted(rooms: Any, weights: Any) -> float:
     """Taking the stock off every staircase changes a row only by the balance equations. Do so if that spares terms."""
     n = len(weights) - 1
@@ -353,12 +352,9 @@ def _tilted(rooms: Any, weights: Any) -> float:
     return -1.0
 
 
-@_inner
+@inner
 def _spares(weight: float, change: float) -> int:
-    return (abs(weight - change) < _TINY) - (abs(weight) < _TINY)
-
-
-TIE, IDLE = 1.0, 1.0
+    return 1 if abs(weight - change) < _TINY else -1 if abs(weight) < _TINY else 0
 
 
 def search(rooms: Any, terms: Any, wanted: Any, sources: Any, size: int, beam: int, every: bool) -> Any:
@@ -398,7 +394,7 @@ def search(rooms: Any, terms: Any, wanted: Any, sources: Any, size: int, beam: i
     return rows[:found], paths[:filled], weights[:filled]
 
 
-@_inner
+@inner
 def _kept(olds: Any, alive: int, news: Any, reached: int, beam: int, trail: Any, trodden: int) -> int:
     """The paths that are nearest to a row become the old ones. Their last step joins the trail."""
     low, high, count = 0.0, 0.0, 0
@@ -413,15 +409,15 @@ def _kept(olds: Any, alive: int, news: Any, reached: int, beam: int, trail: Any,
         if news[i, 6] >= low and count < beam:
             old = int(news[i, 7])
             trail[trodden + count, 0], trail[trodden + count, 1] = olds[old, 0], olds[old, 7] if old < alive else -1
-            _put(news, count, _stair(news, i))
+            _put(news, count, stair_at(news, i))
             news[count, 5], count = news[i, 5], count + 1
     for i in range(count):
-        _put(olds, i, _stair(news, i))
+        _put(olds, i, stair_at(news, i))
         olds[i, 5], olds[i, 7] = news[i, 5], trodden + i
     return count
 
 
-@_inner
+@inner
 def _advance(
     olds: Any, alive: int, count: int, news: Any, slots: Any, room: Any, lanes: Any, terms: Any, every: bool, work: Any
 ) -> tuple[int, tuple[float, int, float]]:
@@ -431,16 +427,16 @@ def _advance(
     tried = every or not is_full, room[4] > 0 and (every or lanes[0] > 0), room[5] > 0 and (every or lanes[2] > 0)
     table, moves = slots[: _emptied(slots, 3 * count)], (0.0, room[4], -room[5])
     for i in range(count):
-        old = _stair(olds, i)
+        old = stair_at(olds, i)
         if not _fits(old, room):
             continue
-        before = _levels(old, room[0], room[1], work, _BEFORE)
+        before = corner_levels(old, room[0], room[1], work, _BEFORE)
         opening = olds[i, 5] if i < alive else _under(work, _BEFORE, before, 1.0, terms[0])[1]
         for way in range(3):
             if not tried[way]:
                 continue
             new = _shifted(old, moves[way])
-            after = _levels(new, room[2], room[3], work, _AFTER)
+            after = corner_levels(new, room[2], room[3], work, _AFTER)
             total = opening + _least_change(old, new, room, lanes, (before, after), work)[0]
             # A path goes on while it knows more than a fresh start would, and has not yet given a row.
             if total <= _under(work, _AFTER, after, 1.0, terms[5])[1] + noise:
@@ -448,7 +444,8 @@ def _advance(
             excess = total + _under(work, _AFTER, after, -1.0, terms[5])[1]
             if excess > noise:
                 best = (excess, i, new[0]) if excess > best[0] + noise * (best[0] > 0) else best
-                continue
+                if excess > _CLEARLY * noise:
+                    continue
             slot = _slot(table, news, new)
             if table[slot] < 0:
                 table[slot], news[reached, 6], reached = reached, -np.inf, reached + 1
@@ -459,7 +456,7 @@ def _advance(
     return reached, best
 
 
-@_inner
+@inner
 def _traced(trail: Any, olds: Any, i: int, alive: int, last: float, path: Any) -> int:
     """Write the staircases of path i, which ends by shifting to `last`. Their number, or 0 if there is no room."""
     length = 2
@@ -469,7 +466,7 @@ def _traced(trail: Any, olds: Any, i: int, alive: int, last: float, path: Any) -
     if length > len(path):
         return 0
     for k in range(length):
-        _put(path, k, _stair(olds, i))
+        _put(path, k, stair_at(olds, i))
     path[length - 1, 0] = last
     for k in range(length - 3, -1, -1):
         path[k, 0], previous = trail[previous, 0], int(trail[previous, 1])
@@ -498,8 +495,8 @@ def certify(rooms: Any, path: Any, weights: Any, scale: int, tilt: int, work: An
     """
     rhs, last = 0, len(rooms) - 1
     for k in range(len(rooms)):
-        old, new, room = _stair(path, k), _stair(path, k + 1), _room(rooms, k)
-        sizes = _levels(old, room[0], room[1], work, _BEFORE), _levels(new, room[2], room[3], work, _AFTER)
+        old, new, room = stair_at(path, k), stair_at(path, k + 1), _room(rooms, k)
+        sizes = corner_levels(old, room[0], room[1], work, _BEFORE), corner_levels(new, room[2], room[3], work, _AFTER)
         constant = _lowest(work, _LANE, _changes(old, new, room, sizes, 0, work, _LANE), scale, 0, path[k, 5])
         rhs -= constant
         for side in range(2):  # the purchase and the stock before; the sale and the stock after
@@ -519,5 +516,5 @@ def heights(stairs: Any, levels: Any) -> Any:
     found = np.empty((len(stairs), len(levels)))
     for i in range(len(stairs)):
         for j in range(len(levels)):
-            found[i, j] = _at(_stair(stairs, i), levels[j])
+            found[i, j] = height(stair_at(stairs, i), levels[j])
     return found

@@ -6,7 +6,7 @@ comes from an earlier bound on the stock, and another at a level that leads to a
 """
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -14,10 +14,10 @@ import numpy as np
 from polywh.exact import INT64_SAFE
 from polywh.families.catalogue.candidates import Candidates, Sparse
 from polywh.families.catalogue.family import Family, Member
-from polywh.families.catalogue.layout import Layout, layout_of
+from polywh.families.catalogue.layout import TOLERANCE, Layout, layout_of
 from polywh.families.catalogue.stages import Room
 from polywh.families.catalogue.stairs import ENDLESS, Stair, stair_row
-from polywh.rows.folded import Values
+from polywh.rows.folded import FoldedRow, Values, at_most_zero
 from polywh.rows.linear import Inequality
 from polywh.runtime.jit import compiled
 
@@ -92,15 +92,36 @@ def _certified(layout: Layout, first: int, path: Any, weights: Any, tilt: float)
     return layout.terms.row(enumerate(whole[1, :, :5].ravel().tolist(), 5 * first), int(rhs))
 
 
-class _Staircases(Family):
+class Found(NamedTuple):
+    """The results of the kernel's `search`."""
+
+    layout: Layout
+    rows: Any
+    paths: Any
+    weights: Any
+
+    def _run(self, i: int) -> tuple[int, slice]:
+        return int(self.rows[i, 0]), slice(int(self.rows[i - 1, 1]) if i else 0, int(self.rows[i, 1]))
+
+    def linear(self, i: int) -> Inequality:
+        first, part = self._run(i)
+        return _certified(self.layout, first, self.paths[part], self.weights[part], self.rows[i, 3])
+
+    def folded(self, i: int) -> FoldedRow:
+        first, part = self._run(i)
+        stairs = list(map(exact_stair, self.paths[part, :5]))
+        return stair_row(self.layout.stages[first : first + len(stairs) - 1], stairs)
+
+
+class OnStaircases(Family):
     corners: ClassVar[tuple[int, ...]]
     efforts = len(EFFORTS)
 
-    @property
+    @cached_property
     def _layout(self) -> Layout:
         return layout_of(self.instance, self.model)
 
-    @property
+    @cached_property
     def _periods(self) -> Any:
         return _periods(self._layout, 2 if self.model.complementary else 4)
 
@@ -118,53 +139,63 @@ class _Staircases(Family):
                     paths = [[*path, path[-1]._replace(start=path[-1].start + m)] for path in paths for m in steps]
                     yield from (stair_row(stages[first:end], path) for path in paths)
 
-    def _search(self, vector: Any, effort: Effort) -> tuple[Any, Any, Sparse] | None:
-        """The rows and paths of the kernel, and the weights."""
+    def _search(self, vector: Any, effort: Effort, sources: Any = None) -> Found | None:
+        """`sources` has the earlier and the later levels by stage, the shapes, and the periods by stage."""
         from polywh.families.catalogue.stair_kernel import search
 
         rooms, (terms, wanted) = self._layout.rooms, self._layout.read(vector)
         if not wanted.any():
             return None
-        sources = *_likely_levels(rooms, terms, effort.levels), np.array(self.corners), self._periods
-        size = _most_seeds(effort.levels**2, self.corners, self._periods.shape[1])
-        rows, paths, weights = compiled(search)(rooms, terms, wanted, sources, size, effort.beam, effort.every_move)
-        firsts, ends = 5 * rows[:, :2].T.astype(np.int64)
-        return rows, paths, Sparse.of_runs(firsts, ends, weights.ravel())
+        sources = sources or (*_likely_levels(rooms, terms, effort.levels), np.array(self.corners), self._periods)
+        size = _most_seeds(sources[0].shape[1] ** 2, self.corners, sources[3].shape[1])
+        return Found(self._layout, *compiled(search)(rooms, terms, wanted, sources, size, *effort[1:]))
 
     def violated(self, point: Values) -> Iterator[Member]:
         """For each stage, the most violated row found whose run ends there."""
-        if found := self._search(self.space.vector(point), EFFORTS[-1]):
-            rows, paths, _ = found
-            for first, path in zip(map(int, rows[:, 0]), np.split(paths[:, :5], rows[:, 1].astype(int))):
-                yield stair_row(self._layout.stages[first : first + len(path) - 1], list(map(exact_stair, path)))
+        found = self._search(self.space.vector(point), EFFORTS[-1])
+        return map(found.folded, range(len(found.rows))) if found else iter(())
 
     def candidates(self, vector: Any, effort: int = 0) -> Candidates | None:
         if not (found := self._search(vector, EFFORTS[effort])):
             return None
-        rows, paths, weights = found
+        weights = Sparse.of_runs(*5 * found.rows[:, :2].T.astype(np.int64), found.weights.ravel())
+        terms, excess = self._layout.terms, found.rows[:, 2]  # the last stock's size is a typical capacity
+        return Candidates(terms, weights, excess * (excess > TOLERANCE * terms.sizes[-5]), found.linear)
 
-        def exact(i: int) -> Inequality:
-            guess = weights.values[weights.part(i)].reshape(-1, 5)
-            return _certified(self._layout, int(rows[i, 0]), paths[: int(rows[i, 1])][-len(guess) :], guess, rows[i, 3])
+    def cutting_like(self, vector: Any, path: Any = None) -> Iterator[Inequality]:
+        """Violated members. A path has a staircase, or a width of 0, before each stage. With one, the search first
+        tries just the staircases that share two corners with its first, and those that lead to them."""
+        searches: list[tuple[Effort, Any]] = [(EFFORTS[-1], None)]
+        if path is not None:
+            first = int(np.flatnonzero(path[:, 1])[0])
+            (start, width, period, corners, _), (up, down) = path[first], self._layout.rooms[first - 1, 4:]
+            earlier = np.full((len(path), 3), np.nan)
+            earlier[first, 0], earlier[first - 1] = start, (start, start - up, start + down)
+            periods = self._periods if corners == 2 else np.full((len(path), 1), period)
+            narrow = EFFORTS[1]._replace(every_move=True), (earlier, earlier + width, np.array(self.corners), periods)
+            searches = [narrow] * (corners in self.corners) + searches
+        for effort, sources in searches:
+            if found := self._search(vector, effort, sources):
+                yield from map(found.linear, range(len(found.rows)))
+                for i in range(len(found.rows)):  # whose slopes are not rounded
+                    yield at_most_zero(found.folded(i).tightest(self.space.point(vector)))
 
-        return Candidates(self._layout.terms, weights, rows[:, 2], exact)
 
-
-class Ramps(_Staircases):
+class Ramps(OnStaircases):
     """The stock within one band, min(max(s − θ, 0), λ), or the stock outside it."""
 
     name = "ramp"
     corners = (2,)
 
 
-class Roundings(_Staircases):
+class Roundings(OnStaircases):
     """Mixed-integer rounding by a capacity: the staircase is endless, and rises by λ in each period."""
 
     name = "rounding"
     corners = (ENDLESS,)
 
 
-class Staircases(_Staircases):
+class Staircases(OnStaircases):
     """Three or four corners of a rounding's staircase, which then runs straight on."""
 
     name = "staircase"

@@ -8,12 +8,12 @@ the first. Each change is at least its convex envelope in the stage's flows and 
 All these functions are piecewise linear with known corners, so each envelope is the maximum of a few lines.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from polywh.exact import Rational, ratio, rational
+from polywh.exact import Rational, ratio
 from polywh.families.catalogue.stages import Room, Span, Stage
 from polywh.rows.folded import FoldedRow, combine
 from polywh.rows.linear import Linear
@@ -61,27 +61,6 @@ class Stair(NamedTuple):
         return sorted({*span, *(level for level in map(self.corner, numbers) if span.low < level < span.high)})
 
 
-class Mixture(NamedTuple):
-    """tilt·level + Σ weight·staircase."""
-
-    parts: tuple[tuple[Rational, Stair], ...]
-    tilt: Rational = 0
-
-    @classmethod
-    def of(cls, parts: Iterable[tuple[Rational, Stair]], tilt: Rational = 0) -> "Mixture":
-        return cls(tuple((weight, stair) for weight, stair in parts if weight and stair.width), rational(tilt))
-
-    def at(self, level: int) -> Rational:
-        return sum((weight * stair.at(level) for weight, stair in self.parts), self.tilt * level)
-
-    def levels(self, span: Span) -> list[int]:
-        return sorted({*span, *(level for _, stair in self.parts for level in stair.levels(span))})
-
-
-FLAT = Mixture(())
-Potential = Stair | Mixture
-
-
 def _lower_lines(points: dict[int, Rational]) -> list[Line]:
     """The lines of the convex envelope of some points."""
     hull: list[tuple[int, Rational]] = []
@@ -97,7 +76,7 @@ def _is_above(point: tuple[int, Rational], left: tuple[int, Rational], right: tu
     return (point[1] - left[1]) * (right[0] - left[0]) >= (right[1] - left[1]) * (point[0] - left[0])
 
 
-def least_changes(old: Potential, new: Potential, room: Room, sign: int) -> dict[int, Rational]:
+def least_changes(old: Stair, new: Stair, room: Room, sign: int) -> dict[int, Rational]:
     """The least change of the potential by amount bought (1) or sold (-1), wherever it can have a corner."""
     capacity = room.up if sign > 0 else room.down
     sources, targets = old.levels(room.before), new.levels(room.after)
@@ -116,7 +95,7 @@ def least_changes(old: Potential, new: Potential, room: Room, sign: int) -> dict
 
 
 @lru_cache(maxsize=50_000)
-def envelope(old: Potential, new: Potential, room: Room) -> list[tuple[Rational, ...]]:
+def envelope(old: Stair, new: Stair, room: Room) -> list[tuple[Rational, ...]]:
     """The linear functions under a stage's change, as (constant, purchase, its indicator, sale, its indicator).
 
     The constant is the change of a stage that rests. With two lanes it can pay to take less: any intercept of a lane.
@@ -133,12 +112,12 @@ def envelope(old: Potential, new: Potential, room: Room) -> list[tuple[Rational,
     ]
 
 
-def _under(stair: Potential, sign: int, span: Span, stock: Linear) -> tuple[Linear, ...]:
+def _under(stair: Stair, sign: int, span: Span, stock: Linear) -> tuple[Linear, ...]:
     lines = _lower_lines({level: sign * stair.at(level) for level in stair.levels(span)})
     return tuple(combine([(slope, stock), (intercept, _ONE)]) for slope, intercept in lines)
 
 
-def stair_row(stages: Sequence[Stage], stairs: Sequence[Potential]) -> FoldedRow:
+def stair_row(stages: Sequence[Stage], stairs: Sequence[Stair]) -> FoldedRow:
     """The row of a run, with one staircase before its first stage and one after each stage."""
     maxima = [_under(stairs[0], 1, stages[0].room.before, stages[0].opening)]
     for stage, (old, new) in zip(stages, pairwise(stairs)):
