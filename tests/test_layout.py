@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -7,6 +8,8 @@ from pathlib import Path
 import pytest
 from helpers import ROOT
 
+import polywh as pw
+
 
 @pytest.mark.parametrize(
     ("file", "module"),
@@ -14,6 +17,7 @@ from helpers import ROOT
         ("polywh/reference/hulls.py", "polywh.theory.levels"),
         ("polywh/theory/levels.py", "polywh.reference.hulls"),
         ("polywh/formats/files.py", "polywh.claims.claim"),
+        ("polywh/rows/tree.py", "polywh.rows.parsing"),
         ("experiments/samples.py", "polywh.model.instance"),
     ],
 )
@@ -25,4 +29,8 @@ def test_an_import_against_the_layout_fails_the_lint(tmp_path, file, module):
         source.write(f"import {module}\n")
     linter, environment = Path(sys.executable).with_name("lint-imports"), os.environ | {"COLUMNS": "200"}
     run = subprocess.run([linter], cwd=tmp_path, env=environment, capture_output=True, text=True)
-    assert run.returncode == 1 and f"-> {module}" in run.stdout
+    assert run.returncode == 1 and re.search(rf"-> ({module}|\.{module.rpartition('.')[2]})", run.stdout), run.stdout
+
+
+def test_no_folder_hides_a_public_name():
+    assert {path.stem for path in (ROOT / "polywh").iterdir()}.isdisjoint(pw.__all__)
