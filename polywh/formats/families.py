@@ -12,7 +12,7 @@ from polywh.families.facets import FAMILIES
 from polywh.families.written import FamilyText, family_of
 from polywh.formats.files import FilePath, ending, write_text
 from polywh.formats.instances import read_table
-from polywh.formats.models import _value
+from polywh.formats.models import toml_value
 
 FORMAT_VERSION = 1
 _KEYS = ("format_version", "given", "rows", "families")
@@ -82,5 +82,5 @@ def write_families(families: Iterable[FamilyText], path: FilePath) -> None:
     tables = [{key: asdict(each)[key] for key in _FAMILY_KEYS} for each in families]
     lines = [f"format_version = {FORMAT_VERSION}", *["rows = []"] * (not tables)]
     for table in tables:
-        lines += ["", "[[families]]", *(f"{key} = {_value(value)}" for key, value in table.items() if value)]
+        lines += ["", "[[families]]", *(f"{key} = {toml_value(value)}" for key, value in table.items() if value)]
     write_text(path, "\n".join(lines) + "\n")

@@ -46,10 +46,10 @@ def read_period_model(path: FilePath) -> PeriodModel:
         return PeriodModel(**{"name": Path(path).stem} | keys)
 
 
-def _value(value: Any) -> str:
+def toml_value(value: Any) -> str:
     """JSON's strings, integers and lists are TOML's too."""
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_value(each)}" for key, each in value.items()) + " }"
+        return "{ " + ", ".join(f"{key} = {toml_value(each)}" for key, each in value.items()) + " }"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
@@ -57,14 +57,14 @@ def _datum(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_datum, value))}]"
     text = decimal_text(fraction(value))
-    return _value(text) if "/" in text or len(text) > 15 else text
+    return toml_value(text) if "/" in text or len(text) > 15 else text
 
 
 def model_text(model: PeriodModel) -> str:
     keys = model.to_json()
     data = [f"{name} = {_datum(value)}" for name, value in keys.pop("data", {}).items()]
-    rows = "[\n" + "".join(f"  {_value(row)},\n" for row in keys["rows"]) + "]"
-    lines = [f"{key} = {rows if key == 'rows' else _value(value)}" for key, value in keys.items()]
+    rows = "[\n" + "".join(f"  {toml_value(row)},\n" for row in keys["rows"]) + "]"
+    lines = [f"{key} = {rows if key == 'rows' else toml_value(value)}" for key, value in keys.items()]
     return "\n".join([*lines, *["", "[data]"] * bool(data), *data]) + "\n"
 
 

@@ -3,7 +3,7 @@
 Effort is counted in the solvers' own steps, not in seconds, so a verdict seldom depends on the machine's load.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
@@ -136,25 +136,33 @@ def objection(queries: Iterable[Query], steps: int) -> tuple[str, str] | None:
     return None
 
 
-def find_invariant(system: System, steps: int) -> tuple[str, Formula | None]:
-    """safe with an invariant, unsafe or unknown. z3's Horn engine does give wrong ones, so this decides nothing."""
+def candidate_invariants(
+    clauses: str, names: Mapping[str, str], steps: int, longer: bool = False
+) -> Iterator[tuple[Z3, Formula | None]]:
+    """What several searches find for the `invariant` of some Horn clauses; None where z3 says that there is none."""
     attempts = [(options, steps // len(_SEARCHES)) for options in _SEARCHES]
-    attempts += [(options, 3 * steps) for options in _LONGER_SEARCHES if system.row]  # a row has no suggestion to try
-    for options, allowed in attempts:
+    for options, allowed in attempts + [(options, 3 * steps) for options in _LONGER_SEARCHES if longer]:
         z3 = Z3(allowed)
-        solver = z3.solver(horn_clauses(system), "HORN")
+        solver = z3.solver(clauses, "HORN")
         for option, value in (_KEEP_THE_INVARIANT | options).items():
             solver.set(f"fp.{option}", value)
-        answer = z3.answer(solver)
-        if answer == "unsat":
-            return "unsafe", None
-        if answer == "sat":
-            symbols = [z3.symbol(name, sort) for name, sort in system.shared.items()]
+        if (answer := z3.answer(solver)) == "unsat":
+            yield z3, None
+        elif answer == "sat":
+            symbols = [z3.symbol(name, sort) for name, sort in names.items()]
             unknown = z3.api.Function("invariant", *(each.sort() for each in symbols), z3.api.BoolSort(z3.context))
             with suppress(EngineError):
-                invariant = z3.read(solver.model().eval(unknown(*symbols)))
-                if (short := _shortened(z3, system, invariant)) is not None:
-                    return "safe", short
+                yield z3, z3.read(solver.model().eval(unknown(*symbols)))
+
+
+def find_invariant(system: System, steps: int) -> tuple[str, Formula | None]:
+    """safe with an invariant, unsafe or unknown. z3's Horn engine does give wrong ones, so this decides nothing."""
+    longer = bool(system.row)  # a row has no suggestion to try
+    for z3, invariant in candidate_invariants(horn_clauses(system), system.shared, steps, longer):
+        if invariant is None:
+            return "unsafe", None
+        if (short := _shortened(z3, system, invariant)) is not None:
+            return "safe", short
     return "unknown", None
 
 

@@ -1,13 +1,11 @@
 """That a point which meets some rows is a mean of paths, as a claim about one period after another, and its proof."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 from polywh.discovery.chains.automaton import Automaton, Lag
 from polywh.discovery.chains.plans import past_of
 from polywh.discovery.chains.shares import NEXT, Mixing, at_most_largest
-from polywh.errors import EngineError
 from polywh.exact import Rational
 from polywh.proofs import solvers
 from polywh.proofs.obligations import Query
@@ -110,19 +108,11 @@ def objection(claim: Induction, window: int, steps: int) -> Objection | None:
                 return None
             break
     found = "unknown", "z3 found no invariant within the effort"
-    for options in solvers._SEARCHES:
-        z3 = solvers.Z3(steps)
-        search = z3.solver(claim.horn_clauses, "HORN")
-        for option, value in (solvers._KEEP_THE_INVARIANT | options).items():
-            search.set(f"fp.{option}", value)
-        if (answer := z3.answer(search)) == "unsat":
+    names = dict.fromkeys(claim.state, "Real")
+    for _, invariant in solvers.candidate_invariants(claim.horn_clauses, names, 3 * steps):
+        if invariant is None:
             return "sat", "z3 finds a point that meets the rows and is no mean of the chain's paths"
-        if answer == "sat":
-            state = list(map(z3.symbol, claim.state))
-            unknown = z3.api.Function("invariant", *(each.sort() for each in state), z3.api.BoolSort(z3.context))
-            with suppress(EngineError):
-                invariant = z3.read(search.model().eval(unknown(*state)))
-                if (doubt := solvers.objection(claim.by_invariant(invariant), steps)) is None:
-                    return None
-                found = "unknown", doubt[1]
+        if (doubt := solvers.objection(claim.by_invariant(invariant), steps)) is None:
+            return None
+        found = "unknown", doubt[1]
     return found
