@@ -28,4 +28,6 @@ def warehouse_symbols(instance: Instance, model: str | Model) -> Symbols:
     constants = {"s0": instance.s0} | {key: column[0] for key, column in columns.items() if len(set(column)) == 1}
     if len({value for key, column in columns.items() if key.startswith("U") for value in column}) == 1:
         constants["U"] = instance.Us[0]
+    if instance.has_losses:
+        constants |= {key: getattr(instance, key) for key in ("charge_efficiency", "discharge_efficiency")}
     return Symbols(instance.T, constants, columns, by_series(meanings(instance, model)), {"s": instance.s0})
