@@ -12,6 +12,7 @@ from polywh.formats.files import FilePath, ending, write_text
 from polywh.model.period_model import PeriodModel
 from polywh.plots.figures import drawing_of, formula_svg, rendered
 from polywh.plots.layout import Drawing
+from polywh.proofs.facts import FACTS
 from polywh.reports import markup
 from polywh.reports.escaping import as_text
 from polywh.reports.latex import tabular
@@ -112,7 +113,8 @@ def _parts(page: _Html | _Latex, model: PeriodModel, found: Discovery) -> Iterat
     yield page.table(_COUNT_HEAD, [[f"{count:,}" for count in each] for each in found.counts])
     for line in filter(None, [*found.outcome(), *[f"Stopped early: {found.stopped}."] * bool(found.stopped)]):
         yield page.code(line.strip()) if line.startswith(" ") else page.paragraph(line)
-    yield page.paragraph(f"Taken on trust: {'; '.join(found.trusts) or 'nothing from textbooks'}.")
+    trusted = [f"Taken on trust, as {name}: {FACTS[name]}" for name in found.trusts]
+    yield from map(page.paragraph, trusted or ["No textbook result is taken on trust."])
     yield page.figure(drawing_of("growth", model, discovery=found), "Facets and families against the horizon")
     yield from (page.heading("Families", 1), page.paragraph(_VERDICTS if found.families else "None was found."))
     for number in range(1, len(found.families) + 1):

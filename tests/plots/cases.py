@@ -72,7 +72,7 @@ MADE_UP = Discovery(
     equations=(),
     complete=None,
     stopped="time",
-    trusts=("a textbook fact",),
+    trusts=("flow-decomposition",),
 )
 """A discovery that leaves much open."""
 

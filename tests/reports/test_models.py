@@ -7,6 +7,7 @@ from helpers import compiles, needs
 from plots.cases import MADE_UP, NOTE, ODD_MODEL, ODD_ROW, discovery
 
 import polywh as pw
+from polywh.proofs.facts import FACTS
 from polywh.reports.models import write_model_report
 from polywh.rows.parsing import parse_sentence
 from polywh.rows.resolving import resolved
@@ -32,7 +33,7 @@ def test_the_page_has_the_model_each_family_and_the_figures(tmp_path):
 def test_the_page_says_what_is_open_or_trusted_and_keeps_text_as_text(tmp_path):
     page = written(tmp_path, "odd.html", ODD_MODEL, ODD_FOUND)
     assert "It is only sampled" in page and "It is proved" not in page and "Stopped early: time" in page
-    assert "Taken on trust: a textbook fact." in page and "not complete" in page and "x1 &lt;= 7" in page
+    assert escape(FACTS["flow-decomposition"]) in page and "not complete" in page and "x1 &lt;= 7" in page
     assert escape(NOTE) in page and "<b>" not in page
 
 
