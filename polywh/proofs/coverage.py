@@ -66,7 +66,11 @@ def _listed(horizons: Sequence[int], first_T: int) -> str:
 
 def _horizons(system: System, horizon: int | str, steps: int) -> Coverage:
     first_T, met = system.first_T, list[int]()
-    tried = range(first_T, min(first_T + EACH_UP_TO, horizon + 1) if isinstance(horizon, int) else first_T + EACH_UP_TO)
+    settling = sum(bool(each.label and each.label.is_time) for each in system.state.values())  # flags such as t >= 9
+    if system.premise.value and not system.gap and _can_be_stretched(system, first_T + settling, steps):
+        return Coverage()  # nothing is assumed of the end, so each beginning of a run is a run too
+    beyond = first_T + settling + EACH_UP_TO
+    tried = range(first_T, min(beyond, horizon + 1) if isinstance(horizon, int) else beyond)
     for T in tried:
         if not system.gap and _can_be_stretched(system, T, steps):
             if len(met) == T - first_T:

@@ -94,6 +94,11 @@ class Anchors:
         spans = [(high.offset - low.offset + 1, low) for low, high in pairs if high.offset - low.offset <= MAX_SHIFT]
         return [min(spans)[1].plus(step) for step in range(min(spans)[0])] if spans else None
 
+    def shift_inside(self, lows: Sequence[At], highs: Sequence[At]) -> int:
+        """What moves a range such as 0..T-1 into 1..T; 0 if nothing does."""
+        least, most = max(map(self._least, lows)), min(map(self._most, highs))
+        return min(max(1 - least, 0), -most) if 1 - least <= -most else 0
+
     def outside(self, lows: Sequence[At], highs: Sequence[At]) -> list[At]:
         """The values before period 1 and beyond T that a range may have."""
         least, most = max(map(self._least, lows)), min(map(self._most, highs))

@@ -31,9 +31,6 @@ from polywh.proofs.terms import (
     total,
 )
 
-MAX_FLAGS = 8
-"""Later fixed periods are found by counting."""
-
 
 @dataclass(frozen=True)
 class _Sum:
@@ -125,9 +122,9 @@ class Streams:
         self.period.suggested.append(named(name, "Bool"))
         return kept
 
-    def mark(self, index: str) -> str:
+    def mark(self, label: Label) -> str:
         """An anchor that a run may set in any one period, or never."""
-        name, label = self._fresh("M"), Label(index, is_time=True)
+        name = self._fresh("M")
         was_set, is_set = named(name, "Bool"), named(f"{name}.chosen", "Bool")
         self.period.state[name] = Carried(FALSE, is_set, label=label)
         self.period.assumed.append(was_set.implies(is_set))
@@ -136,7 +133,7 @@ class Streams:
 
     def reached(self, at: At) -> Formula:
         """This period is `at`, or a later one."""
-        if at.anchor == ZERO and at.offset > MAX_FLAGS:
+        if at.anchor == ZERO and at.offset > MAX_SHIFT:  # a flag for each period would be too many
             return self._once(("count", at.offset), lambda: self._counted(at.offset))
         if at.anchor == ZERO:
             return self.shifted(TRUE, min(1 - at.offset, 0), False, True, Label("", -1, is_time=True))

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from polywh.proofs.arithmetic import Indices, ShapeError
 from polywh.proofs.expressions import Expressions
 from polywh.proofs.factors import own_names
+from polywh.proofs.periods import Label
 from polywh.proofs.positions import END, LAST, ZERO, At, index_at, pairs_in_order
 from polywh.proofs.terms import TRUE, Formula, all_of, named
 from polywh.rows.parsing import reading
@@ -38,19 +39,22 @@ class Translation(Expressions):
             return
         over, (lows, highs) = ranges[0], self._ends(ranges[0], case.indices)
         window = self.anchors.window(lows, highs, () if marked else (*case.anchors, END))
+        shift = self.anchors.shift_inside(lows, highs) if window is None else 0
+        lows, highs = ([at.plus(shift) for at in side] for side in (lows, highs))
         for at in [None, *self.anchors.outside(lows, highs)] if window is None else window:
             if at is None and case.anchors and not marked:
                 raise ShapeError("two of its free indices may lie any distance apart")
-            there = at or At(self._mark(over, lows, highs) if marked else next(self._running))
+            label = Label(over.index, -shift, is_time=True)
+            there = at or At(self._mark(label, lows, highs) if marked else next(self._running))
             order = [] if at is None and marked else pairs_in_order(lows, there, highs)
             if not self.anchors.rule_out(order):
-                indices = {**case.indices, over.index: index_at(there)}
+                indices = {**case.indices, over.index: index_at(there.plus(-shift))}
                 anchors = case.anchors if at else (*case.anchors, there.anchor)
                 yield from self._cases(ranges[1:], _Case(indices, anchors, (*case.order, *order)), marked)
 
-    def _mark(self, over: Range, lows: Sequence[At], highs: Sequence[At]) -> str:
+    def _mark(self, label: Label, lows: Sequence[At], highs: Sequence[At]) -> str:
         """A run may set it only within its range. One that never sets it makes no claim."""
-        mark = At(self.streams.mark(over.index))
+        mark = At(self.streams.mark(label))
         self.anchors.place(mark.anchor)
         self.period.assumed.append(self.streams.is_at(mark).implies(self._between(lows, mark, highs, mark)))
         self.anchors.place(mark.anchor, lows, highs)  # only now, or the line above would take its range for granted

@@ -10,6 +10,10 @@ from polywh.proofs.prover import decide
 from polywh.reports.proofs import proofs_latex
 
 
+def slow(*case):
+    return pytest.param(*case, marks=pytest.mark.slow)
+
+
 def decided(function, **options):
     return decide(pw.statement(function, **{"model": "P1"} | options))
 
@@ -33,13 +37,13 @@ WAYS = {
 }
 
 
-@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("way", [way if way in ("implies", "or") else slow(way) for way in WAYS])
 def test_a_premise_that_no_run_meets_is_no_proof(way):
     slip = decided(lambda t: WAYS[way](t, unsold(t, False), t.s > t.s0 + 1), up_to=3)
     assert (slip.verdict, slip.horizon) == ("undecided", None) and "unsold starts as false" in slip.reason
 
 
-@pytest.mark.parametrize("way", ["implies", "cases", "always", "recalled", "nested"])
+@pytest.mark.parametrize("way", ["implies", *map(slow, ["cases", "always", "recalled", "nested"])])
 def test_a_premise_that_a_run_meets_is_fine(way):
     assert decided(lambda t: WAYS[way](t, unsold(t, True), t.s >= t.s0)).horizon == "all"
 
@@ -54,6 +58,7 @@ def test_a_premise_that_a_run_meets_is_fine(way):
         (lambda t: (t.x == 0) | (t.w == 1), "proved"),
     ],
 )
+@pytest.mark.slow
 def test_premises_are_met_together_with_all_that_surrounds_them(function, verdict):
     assert decided(function).verdict == verdict
 
@@ -62,9 +67,9 @@ def test_premises_are_met_together_with_all_that_surrounds_them(function, verdic
     ("assume", "horizon", "remark"),
     [
         (lambda t, n: t.assume(n <= 1), 1, "only T = 1 can meet them"),
-        (lambda t, n: t.assume(n <= 11), 11, "only T <= 11 can meet them"),
-        (lambda t, n: t.assume_at_end(n == 3), 3, "only T = 3 can meet them"),
-        (lambda t, n: t.assume_at_end(n != 2), "all", "for T = 1, 3, 4, 5, 6, 7, 8; others were not checked"),
+        slow(lambda t, n: t.assume(n <= 11), 11, "only T <= 11 can meet them"),
+        slow(lambda t, n: t.assume_at_end(n == 3), 3, "only T = 3 can meet them"),
+        slow(lambda t, n: t.assume_at_end(n != 2), "all", "for T = 1, 3, 4, 5, 6, 7, 8; others were not checked"),
         (lambda t, n: t.assume_at_end(~t.recall("new", True)) or t.keep("new", False), "all", "only for T >= 2"),
     ],
 )

@@ -55,6 +55,7 @@ def test_a_family_is_proved_and_a_wrong_variant_refuted(name):
         ("sum(x[u] for u in k..l) <= (l-k+1)*U" + RUNS, {"bounds": "equal"}, "proved", "all"),
         ("sum(x) <= (T-1)*U", {"bounds": "equal"}, "refuted", None),
         ("min(x[t], y[t]) <= U*min(w[t], z[t])", {"bounds": "equal"}, "proved", "all"),
+        ("y[k+1] <= s[k] for k in 0..T-1", {}, "proved", "all"),
         ("x[t] = 0 or y[t] = 0", {"model": "P2"}, "proved", "all"),
         ("sum(x) + s0 <= sum(y)", {"given": "s[T] = 0"}, "proved", "all"),
         ("Lx[t]*w[t] <= x[t]", {}, "proved", "all"),
@@ -82,6 +83,12 @@ def test_numbers_from_the_data_are_hypotheses_and_a_given_changes_them():
         "retention = 19/20 as in [data]"
         in pw.statement("buy[t] <= rate", model=read_period_model("battery")).hypotheses
     )
+
+
+@pytest.mark.slow
+def test_a_long_window_is_proved_and_is_met_at_every_horizon():
+    proof = pw.prove_row(TURN_ON, read_period_model("min-up-down"), given="up = 10")
+    assert proof.horizon == "all" and proof.hypotheses.endswith("up = 10")
 
 
 def tank(*rows, **keys):
@@ -126,6 +133,7 @@ def test_a_counterexample_is_a_data_table_and_the_condition_is_in_the_files_name
         ("x1 <= d1*y1", ["--T", 2, "--when"], lambda row: row["counterexample"]["instance"].update(d=["1", "1"])),
     ],
 )
+@pytest.mark.slow
 def test_a_certificate_holds_the_model(polywh, folder, row, options, forge):
     (folder / "mine.toml").write_text(examples()["lot-sizing"].read_text())
     polywh("prove", "--row", row, "--model", "mine.toml", *options, "--certificate", "proof.json")

@@ -8,6 +8,7 @@ from helpers import seeded, small_enough
 import polywh as pw
 from paper_checks.extreme_points import midpoints
 
+LOSSES = {"charge_efficiency": "2/3", "discharge_efficiency": "4/5"}
 CASES = [
     *(("general", model, 3) for model in ("LP0", "IP1", "IP2", "IP3", "LP0+complementary")),
     *(("degenerate", model, 3) for model in ("LP0", "IP2")),
@@ -27,9 +28,7 @@ def points_near_the_polytope(instance, model, rng):
 
 
 @pytest.mark.parametrize(("generator", "model", "max_T"), CASES)
-@pytest.mark.parametrize(
-    "losses", [{}, {"charge_efficiency": "2/3", "discharge_efficiency": "4/5"}], ids=["", "losses"]
-)
+@pytest.mark.parametrize("losses", [{}, pytest.param(LOSSES, marks=pytest.mark.slow)], ids=["", "losses"])
 def test_feasibility_and_vertices_are_those_of_the_model(generator, model, max_T, losses):
     rng, seen = random.Random(0), set()
     for instance in (

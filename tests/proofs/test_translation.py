@@ -14,6 +14,7 @@ from polywh.rows.expanding import failure
 
 DECLARED = {"continuous": ["x", "s"], "binary": ["y"], "parameters": ["d"], "constants": ["c", "s0", "b"]}
 DECLARED |= {"start": {"s": "s0 + 1", "y": 1}, "free": ["b"]}
+SHIFTED = ["{} in 0..T-1", "{} in 2..T+1", "{} in 0..T"]
 SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))]
 
 
@@ -62,7 +63,7 @@ class Writer:
         indices, ranges = [], []
         for index in "klm"[: self.rng.randint(0, most)]:
             plain = f"{index} in {self.rng.choice([*indices, '1'])}..T"
-            ranges.append(self.rng.choice([plain, self.span(index, indices)]))
+            ranges.append(self.rng.choice([plain, self.span(index, indices), self.rng.choice(SHIFTED).format(index)]))
             indices.append(index)
         sides = [f"{self.term(indices, depth)} - {self.term(indices, depth)} <= b" for _ in "12"]
         return self.rng.choice([*sides * 3, " or ".join(sides)]) + " for " * bool(ranges) + ", ".join(ranges)
