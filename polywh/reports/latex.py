@@ -1,7 +1,7 @@
 """Verdicts, counts and facets as LaTeX."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any, Protocol
 
@@ -12,7 +12,8 @@ from polywh.reports.findings import by_fact
 
 _LEFT_WIDTH, _RIGHT_WIDTH = 22, 40  # together they fit the article class's 345 pt
 _ROWS_IN_A_DISPLAY = 200  # amsmath holds a whole display in memory
-_ROWS_IN_A_TABLE = 36
+_LINES_IN_A_TABLE = 36
+_VERDICT_WIDTH = 20  # characters on a line
 
 
 class Alignable(Protocol):
@@ -69,19 +70,34 @@ def _batches(lines: list[str], size: int) -> list[list[str]]:
     return [lines[first : first + size] for first in range(0, len(lines) or 1, size)]
 
 
-def tabular(columns: str, head: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    """A table that needs no package. A long one comes in parts, each with the head, between which a page can end."""
-    first, *body = (" & ".join(as_text(str(cell)) for cell in row) + r" \\" for row in (head, *rows))
+def tabular(
+    columns: str, head: Sequence[str], rows: Iterable[Sequence[Any]], height: Callable[[Any], int] = lambda row: 1
+) -> str:
+    """A table that needs no package. A long one comes in parts, each with the head, between which a page can end.
+
+    `height` estimates the lines that a row takes.
+    """
+
+    def line(row: Sequence[Any]) -> str:
+        return " & ".join(as_text(str(cell)) for cell in row) + r" \\"
+
+    bodies, used = [list[str]()], 0
+    for row in rows:
+        if used and used + height(row) > _LINES_IN_A_TABLE:
+            bodies, used = [*bodies, []], 0
+        bodies[-1].append(line(row))
+        used += height(row)
     parts = (
-        [rf"\begin{{tabular}}{{{columns}}}", r"\hline", first, r"\hline", *some, r"\hline", r"\end{tabular}"]
-        for some in _batches(body, _ROWS_IN_A_TABLE)
+        [rf"\begin{{tabular}}{{{columns}}}", r"\hline", line(head), r"\hline", *some, r"\hline", r"\end{tabular}"]
+        for some in bodies
     )
     return "\n\\par\\medskip\n".join(map("\n".join, parts))
 
 
 def verdict_table(results: Results) -> str:
     rows = ([r.claim.id, r.claim.section, r.headline, r.instances, r.infeasible] for r in results)
-    table = tabular("@{}llp{76pt}rr@{}", ["claim", "section", "verdict", "instances", "infeasible"], rows)
+    head = ["claim", "section", "verdict", "instances", "infeasible"]
+    table = tabular("@{}llp{76pt}rr@{}", head, rows, lambda row: 1 + len(row[2]) // _VERDICT_WIDTH)
     notes = [f"Taken on trust for {', '.join(ids)}: {FACTS[name]}" for name, ids in by_fact(results).items()]
     notes += [
         f"Hypotheses of {r.claim.id}: {'; or '.join(r.proof.hypotheses)}." for r in results if r.proof and r.proved
