@@ -7,9 +7,11 @@ from itertools import combinations, islice, product
 from typing import NamedTuple
 
 from polywh.discovery.search.generic import Data
+from polywh.discovery.search.patterns import Datum
 from polywh.discovery.search.samples import Sample
 from polywh.errors import InputError, SizeLimitError
 from polywh.exact import Rational
+from polywh.model.period_model import PeriodModel
 from polywh.proofs.inequalities import RowProof, prove_row
 from polywh.rows.linear import Inequality
 from polywh.rows.printing import written
@@ -53,8 +55,8 @@ class Prover:
                 samples.append(Sample(model))
         return [each for each in samples if not each.hull.is_empty]
 
-    def _values(self, data: Mapping[str, object]) -> Values:
-        return {name: value[0] if isinstance(value := data[name], tuple) else value for name in self.data.constants}  # type: ignore[misc]
+    def _values(self, model: PeriodModel) -> Values:
+        return {name: Datum(name).typical(model.symbols) for name in self.data.constants}
 
     def _separating(self, good: Sequence[Values], bad: Sequence[Values]) -> list[str] | None:
         """Few conditions that no bad values meet, and most good ones do."""
@@ -87,7 +89,7 @@ class Prover:
         steady = [f"{n}[t] = {n}[t-1] for t in 2..T" for n in data.constants if n in data.model.parameters]
         good, bad = list[Values](), list[Values]()
         for sample in self._samples:
-            (good if sample.violator(sample.rows(text)) is None else bad).append(self._values(sample.model.data))
+            (good if sample.violator(sample.rows(text)) is None else bad).append(self._values(sample.model))
         for _ in range(3):
             if (conditions := self._separating(good, bad)) is None:
                 break
@@ -96,5 +98,5 @@ class Prover:
                 return attempt
             if not attempt.proof.counterexample:
                 break
-            bad.append(self._values(attempt.proof.counterexample.instance.data))
+            bad.append(self._values(attempt.proof.counterexample.instance))
         return special

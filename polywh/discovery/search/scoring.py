@@ -22,8 +22,9 @@ class Points:
         self.group = np.repeat(np.arange(len(groups)), sizes)
         self.one = np.concatenate([matrix[:, 0] for _, matrix in groups])
         first, width = groups[0][0], max(symbols.T for symbols, _ in groups) + 2 * MARGIN + 1
+        shared = [name for name in first.columns if all(name in symbols.columns for symbols, _ in groups)]
         self.constant = cache(lambda datum: np.array([float(datum.typical(symbols)) for symbols, _ in groups]))
-        self.totals = {name: np.full((len(groups), width), np.nan) for name in first.columns}
+        self.totals = {name: np.full((len(groups), width), np.nan) for name in shared}
         self.series = {name: np.full((len(self.T), width), np.nan) for name in first.variables}
         for number, (symbols, matrix) in enumerate(groups):
             T, rows = symbols.T, self.group == number
