@@ -64,5 +64,6 @@ def test_a_proof_of_an_unknown_claim_is_undecided(stored):
 
 def test_the_command_writes_only_what_is_decided(polywh, folder):
     assert polywh("prove", "theorem-1", "--certificate", "one.json").status == polywh("recheck", "one.json").status == 0
-    assert polywh("prove", "theorem-3", "--certificate", "three.json").status == 3
-    assert not (folder / "three.json").exists()
+    open_row = "sum(x) <= 6*U", "--bounds", "equal", "--max-T", 2
+    assert polywh("prove", "--row", *open_row, "--certificate", "open.json").status == 3
+    assert not (folder / "open.json").exists()
