@@ -134,7 +134,7 @@ def separator(
     *,
     names: Names | None = None,
     max_cuts: int | None = None,
-    effort: int = 2,
+    effort: int = 3,
     trust: bool = False,
 ) -> Separator:
     """A function from a point in floats to a few valid inequalities that cut it off, the strongest first.

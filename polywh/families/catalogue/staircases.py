@@ -29,6 +29,7 @@ class Effort(NamedTuple):
 
 
 EFFORTS = Effort(3, 60, False), Effort(6, 300, False), Effort(14, 1_500, True)
+_BESIDE_A_PATH = Effort(7, 150, True)
 MAX_DENOMINATOR = 2**24
 """Slopes that need a larger one are rounded, and the row is made valid for the rounded slopes."""
 
@@ -172,8 +173,8 @@ class OnStaircases(Family):
             earlier = np.full((len(path), 3), np.nan)
             earlier[first, 0], earlier[first - 1] = start, (start, start - up, start + down)
             periods = self._periods if corners == 2 else np.full((len(path), 1), period)
-            narrow = EFFORTS[1]._replace(every_move=True), (earlier, earlier + width, np.array(self.corners), periods)
-            searches = [narrow] * (corners in self.corners) + searches
+            narrow = _BESIDE_A_PATH, (earlier, earlier + width, np.array(self.corners), periods)
+            searches = [narrow] * (corners in self.corners) + [(_BESIDE_A_PATH, None)]
         for effort, sources in searches:
             if found := self._search(vector, effort, sources):
                 yield from map(found.linear, range(len(found.rows)))
