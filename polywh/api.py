@@ -54,6 +54,7 @@ from polywh.proofs.terms import Formula, Term, all_of, any_of, cases, maximum, m
 from polywh.reference.hulls import best_value
 from polywh.reference.integer_hulls import feasible_set_vertices, integer_hull
 from polywh.reference.values import maximize, value_functions
+from polywh.reports.models import write_model_report
 from polywh.reports.page import write_report
 from polywh.rows.linear import Equation, Inequality, variable
 from polywh.runtime.limits import limited, require_size
@@ -178,6 +179,7 @@ __all__ = [
     "write_certificate",
     "write_cuts",
     "write_instance",
+    "write_model_report",
     "write_plan",
     "write_polyhedron",
     "write_report",

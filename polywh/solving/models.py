@@ -1,7 +1,8 @@
 """An optimal plan of a model file.
 
-HiGHS guesses the binaries and the tight rows, from which the plan is computed exactly. z3 then looks for a better plan,
-whose binaries are the next guess. The plan is optimal once z3 and cvc5 both find that none is better.
+HiGHS guesses the binaries and the tight rows, from which the plan is computed exactly. It is optimal if exact
+multipliers of the relaxation give its value. Otherwise z3 looks for a better plan, whose binaries are the next guess,
+until z3 and cvc5 both find that there is none.
 """
 
 from collections.abc import Iterable, Mapping
@@ -27,6 +28,8 @@ from polywh.solving.floats import Guess, guess
 
 MAX_CONFIRMED = 2_000
 """With more variables than this, the exact solvers are not asked, unless --max-size is."""
+FULL_EFFORT = 100
+"""Beyond so many variables the solvers get fewer steps, since each takes longer and success grows unlikely."""
 MAX_EXACT_SIMPLEX = 200
 
 Values = dict[str, Rational]
@@ -82,6 +85,20 @@ class _Search:
         point = Polyhedron(names, [*rows, Equation(dict(zip(names, weights)), most)]).system.point
         return point is not None and self.offer({name: ratio(value, point[0]) for name, value in zip(names, point[1:])})
 
+    def meets_the_relaxation(self) -> bool:
+        """Whether the objective is a non-negative combination of rows that are tight at the best plan."""
+        rows = self.problem.rows
+        if self.best is None or (found := isolated(guess, replace(self.problem, binaries=(), meanings={}))) is None:
+            return False
+        columns: dict[str, dict[str, Rational]] = {name: {} for name in self.terms}
+        for label in (label for label in found.tight if not rows[label].slack(self.best)):
+            for name, weight in rows[label].coefficients.items():
+                columns[name][label] = weight
+        conditions = [Equation(terms, self.problem.objective.get(name, 0)) for name, terms in columns.items()]
+        weights = _solution(conditions, {}, found.tight)
+        signs = (weight >= 0 or isinstance(rows[label], Equation) for label, weight in weights.items())
+        return all(signs) and all(each.holds_at(weights) for each in conditions)
+
     def _term(self, terms: Mapping[str, Rational]) -> Term:
         return total(weight * self.terms[name] for name, weight in terms.items())
 
@@ -92,12 +109,13 @@ class _Search:
     def confirm(self) -> bool:
         """Improve the plan until the solvers find no better one; False if they give up."""
         feasible = all_of(map(self._holds, self.problem.rows.values()))
+        steps = max(effort() * FULL_EFFORT // max(FULL_EFFORT, len(self.terms)), current().max_size or 0)
         while True:
             gain = self._term(self.gain.coefficients) + self.gain.constant
             query = Query("", feasible & (self.best is None or gain > value_at(self.gain, self.best)))
-            answer, values = isolated(ask_z3, query, effort())
+            answer, values = isolated(ask_z3, query, steps)
             if answer != "sat":
-                return answer == "unsat" and isolated(ask_cvc5, query, effort()) == "unsat"
+                return answer == "unsat" and isolated(ask_cvc5, query, steps) == "unsat"
             chosen = {name: self.terms[name].at(values).value for name in self.problem.binaries}
             setting = {name: int(value or 0) for name, value in chosen.items()}
             if not (self.follow(isolated(guess, self.problem, setting)) or self.by_simplex(setting)):
@@ -108,7 +126,8 @@ def solve_model(model: PeriodModel) -> ModelPlan:
     goal, problem = model.goal, model.formulation(mixed_integer=True)
     search, first = _Search(problem), isolated(guess, replace(problem, meanings={}))
     search.follow(first)
-    confirmed = len(problem.variables) <= max(MAX_CONFIRMED, current().max_size or 0) and search.confirm()
+    is_small = len(problem.variables) <= max(MAX_CONFIRMED, current().max_size or 0)
+    confirmed = search.meets_the_relaxation() or (is_small and search.confirm())
     plan = ModelPlan(model, Model(model.title, model.title), None)
     if (best := search.best) is None:
         if confirmed:

@@ -161,6 +161,7 @@ def test_the_optimum_is_exact_in_any_unit(unit):
 
 def test_an_optimum_that_only_floats_vouch_for_says_so(monkeypatch):
     monkeypatch.setattr("polywh.solving.models.MAX_CONFIRMED", 0)
+    assert pw.solve(tank(minimize="sum(t*fill[t] + level[t] for t in 1..T)")).status == "optimal"  # by multipliers
     plan = pw.solve(tank())
     assert (
         plan.status == "feasible"

@@ -34,6 +34,14 @@ class Ring:
         self.ring = fmpq_mpoly_ctx.get(tuple(self.values) or ("unused",), "lex")
         self.symbols, self.zero = dict(zip(self.values, self.ring.gens())), self.number(0)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """flint's objects cannot be pickled, so they are made anew."""
+        return {key: value for key, value in vars(self).items() if key not in ("ring", "symbols", "zero")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        Ring.__init__(self, self.values)
+
     def moved(self, step: Fraction, rng: random.Random) -> dict[str, Fraction]:
         return {name: value + step * rng.randint(-99, 99) for name, value in self.values.items()}
 
