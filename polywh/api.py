@@ -48,8 +48,9 @@ from polywh.polyhedra.points import Point, PointSet
 from polywh.polyhedra.polyhedron import Polyhedron
 from polywh.proofs.evaluating import conclusion_at
 from polywh.proofs.inequalities import prove_row
+from polywh.proofs.periods import Period
 from polywh.proofs.reading import statement
-from polywh.proofs.statements import Period, Statement
+from polywh.proofs.statements import Statement
 from polywh.proofs.terms import Formula, Term, all_of, any_of, cases, maximum, minimum
 from polywh.reference.hulls import best_value
 from polywh.reference.integer_hulls import feasible_set_vertices, integer_hull
