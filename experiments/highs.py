@@ -1,12 +1,13 @@
 """HiGHS on a formulation, in floating point: a peer for the benchmark and a gauge for the study."""
 
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import highspy
 
-from polywh import Equation, Formulation
+from polywh import Equation, Formulation, Inequality
 
 
 def _solver(**options: object) -> Any:
@@ -32,6 +33,11 @@ def loaded(problem: Formulation) -> Any:
         solver.addRow(lower, float(row.rhs), len(terms), [column[n] for n in terms], list(map(float, terms.values())))
     solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
     return solver
+
+
+def add_row(solver: Any, variables: Sequence[str], cut: Inequality) -> None:
+    columns, values = list(map(variables.index, cut.coefficients)), list(map(float, cut.coefficients.values()))
+    solver.addRow(-highspy.kHighsInf, float(cut.rhs), len(columns), columns, values)
 
 
 def optimum(solver: Any) -> float:

@@ -8,11 +8,14 @@ import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
 import polywh as pw
 from experiments import highs
+from experiments.benchmarks.timing import Timed, growing, timed
+from experiments.samples import sample
 
 SIZES = ((5, 48), (5, 168), (10, 96), (20, 48))
 """Stores, and hours."""
@@ -38,7 +41,8 @@ def stores(prices: Sequence[Fraction], count: int, T: int, seed: int) -> list[pw
 def coupled(fleet: Sequence[pw.Instance]) -> pw.Formulation:
     """Store i's variables end in _i."""
     rows: list[Any] = []
-    objective, binaries, variables, hours = {}, list[str](), list[str](), range(1, fleet[0].T + 1)
+    objective: dict[str, Any] = {}
+    binaries, variables, hours = list[str](), list[str](), range(1, fleet[0].T + 1)
     for i, store in enumerate(fleet):
         own, rename = pw.formulation(store, "IP2"), f"{{}}_{i}".format
         for row in own.rows.values():
@@ -74,8 +78,13 @@ def _separators(fleet: Sequence[pw.Instance]) -> list[Any]:
 
 
 def by_highs(fleet: Sequence[pw.Instance], with_cuts: bool) -> Run:
-    solver, roots = highs.loaded(coupled(fleet)), []
-    solver.cbMipInterrupt += lambda event: event.data_out.mip_node_count or roots.append(event.data_out.mip_dual_bound)
+    solver, roots = highs.loaded(coupled(fleet)), [math.inf]
+
+    def note_the_root(event: Any) -> None:
+        if not event.data_out.mip_node_count:
+            roots.append(event.data_out.mip_dual_bound)
+
+    solver.cbMipInterrupt += note_the_root
     started = time.process_time()
     if with_cuts:
         pw.add_to_highs(solver, _separators(fleet))
@@ -154,3 +163,44 @@ def branching(prices: list[Fraction]) -> Iterator[list[object]]:
     for name in SOLVERS:
         if hard := [key for key in fleets if runs[key, name, False].seconds > 10]:
             yield row("all over 10 s", name, hard)
+
+
+def listed(with_names: bool) -> Timed:
+    pw.find_facets(sample("varying", 3), "P2")
+    if not with_names:
+        return timed(lambda: f"{len(pw.hull(sample('steady', 4), 'P2').rows):,} rows", 3)
+    seconds, facets = timed(lambda: pw.find_facets(sample("steady", 4), "P2"), 3)
+    return seconds, f"{len(facets.where(['unexplained'])):,} of {len(facets):,} unexplained"
+
+
+def one_store(by_cuts: bool) -> Timed:
+    """Four objectives at T = 48: the time of HiGHS for the MILPs, or of the separator in at most 40 rounds."""
+    _load_kernels()
+    seconds = gap = closed = 0.0
+    for seed in range(4):
+        rng = random.Random(seed)
+        ranges = {"price": (1, 20), "buy_fixed_cost": (10, 40), "sell_fixed_cost": (10, 40)}
+        costs = {key: [rng.randint(*ends) for _ in range(48)] for key, ends in ranges.items()}
+        store = pw.Instance(s0=3, Us=10, Ux=4, Uy=7, **costs)
+        solver = highs.loaded(problem := pw.formulation(store, "IP1"))
+        solver.setOptionValue("solve_relaxation", by_cuts)
+        spent, first = timed(partial(highs.optimum, solver))
+        if by_cuts:
+            spent, separate = timed(partial(pw.separator, store, "IP1"))
+            for _ in range(40):
+                more, cuts = timed(partial(separate, dict(zip(problem.variables, solver.getSolution().col_value))))
+                spent += more
+                if not cuts:
+                    break
+                for cut in cuts:
+                    highs.add_row(solver, problem.variables, cut)
+                highs.optimum(solver)
+            gap += first - float(pw.solve(store, "IP1").objective or 0)
+            closed += first - solver.getObjectiveValue()
+        seconds += spent
+    return seconds, f"{closed / gap:.1%} of the gap closed" if by_cuts else "solved"
+
+
+def growth(prices: list[Fraction]) -> Iterator[list[object]]:
+    yield growing("steady P2, T=4: `hull`, `find_facets`", listed, (False,), (True,))
+    yield growing("four stores at T=48: HiGHS for the MILPs, `separator`", one_store, (False,), (True,))

@@ -79,7 +79,7 @@ class Namer:
     def _middle(self, row: Inequality) -> Any:
         """In the families' space, a point in the relative interior of the face on which a valid row is tight."""
         names = self.skeleton.variables
-        tight = products([(row.rhs, *(-row.coefficients.get(name, 0) for name in names))], self.skeleton.matrix)[0] == 0
+        tight = products([row.vector(names)], self.skeleton.matrix)[0] == 0
         mean = tight @ self._points / tight.sum()
         for axis in self.skeleton.axes:
             if axis not in row.coefficients:

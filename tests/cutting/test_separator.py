@@ -31,10 +31,7 @@ def rounds(problem, separate, most=40, noise=0.0):
             break
         for cut in found:
             assert cut.slack(point) < 0
-            columns = list(map(problem.variables.index, cut.coefficients))
-            solver.addRow(
-                -solver.inf, float(cut.rhs), len(columns), columns, list(map(float, cut.coefficients.values()))
-            )
+            highs.add_row(solver, problem.variables, cut)
         cuts += found
     return bounds[0], bounds[-1], cuts
 

@@ -77,10 +77,11 @@ def _certified(layout: Layout, first: int, path: Any, weights: Any, tilt: float)
 
     slopes, constants, run = weights[:, (0, 1, 3)].ravel(), path[:-1, 5], slice(first, first + len(path) - 1)
     scale = compiled(whole_multiple)(np.concatenate((slopes, constants)), MAX_DENOMINATOR)
-    guess = np.zeros((2, len(path), 6))
+    guess: Any = np.zeros((2, len(path), 6))
     guess[0, :, :5], guess[0, :-1, 5], guess[1, :, :5] = path[:, :5], constants * scale, weights * scale
     # A stage adds a few terms of the size scale·slope·level.
     largest = max(layout.largest, abs(path[:-1]).max(), 1) * scale * max(abs(slopes).max(), 1)
+    whole: Any
     if 64 * len(path) * largest < INT64_SAFE:
         kernel, rooms, whole = (
             compiled(certify),
@@ -159,7 +160,8 @@ class OnStaircases(Family):
     def candidates(self, vector: Any, effort: int = 0) -> Candidates | None:
         if not (found := self._search(vector, EFFORTS[effort])):
             return None
-        weights = Sparse.of_runs(*5 * found.rows[:, :2].T.astype(np.int64), found.weights.ravel())
+        firsts, ends = 5 * found.rows[:, :2].T.astype(np.int64)
+        weights = Sparse.of_runs(firsts, ends, found.weights.ravel())
         terms, excess = self._layout.terms, found.rows[:, 2]  # the last stock's size is a typical capacity
         return Candidates(terms, weights, excess * (excess > TOLERANCE * terms.sizes[-5]), found.linear)
 
