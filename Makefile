@@ -43,3 +43,4 @@ study: $(READY)
 
 figures: $(READY)
 	$(BIN)/python -m figures.make_figures
+	$(BIN)/python -m figures.staircase
