@@ -92,11 +92,3 @@ def partner(variable: Variable) -> Variable:
     """An amount's indicator, or an indicator's amount: w3 for x3, and x3 for w3."""
     letter = _PARTNERS[variable.stem]
     return Variable(letter, variable.period, ROLES[letter], variable.tail)
-
-
-def period_of(name: str) -> int:
-    return int(name[1:].partition("_")[0])
-
-
-def is_indicator(name: str) -> bool:
-    return name[0] in "wzv"
