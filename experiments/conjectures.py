@@ -232,7 +232,7 @@ def _is_explained(instance: Instance, model: str) -> Outcome:
 @claim(
     given=lambda instance: instance.is_basic and instance.T <= 2 and instance.s0 <= instance.Us[0],
     scope=Scope(max_T=2),
-    counterexample=Instance(T=2, s0=5, Us=[12, 11], Ux=12, Uy=12),
+    counterexample=Instance(T=2, s0=11, Us=[13, 12], Ux=5, Uy=3),
 )
 def formulas_at_two_periods(instance: Instance) -> Outcome:
     """For T ≤ 2, the facets that polywh names describe P1 and P2."""

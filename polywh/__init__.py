@@ -3,7 +3,10 @@
 The names in `__all__` are the public API; docs/python.md lists them. Each is imported on first use.
 """
 
+import ast
+from functools import cache
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.3.0"
@@ -12,13 +15,21 @@ if TYPE_CHECKING:
     from polywh.api import *  # noqa: F403
 
 
+@cache
+def _homes() -> dict[str, str]:
+    """The module of each public name, read off the imports of api.py without running them."""
+    statements = ast.parse(Path(__file__).with_name("api.py").read_text()).body
+    imports = (each for each in statements if isinstance(each, ast.ImportFrom))
+    return {alias.name: str(each.module) for each in imports for alias in each.names}
+
+
 def __getattr__(name: str) -> Any:
-    """Load the API when a name is first asked for, so that `polywh --help` starts at once."""
-    if name == "__all__" or (name != "api" and not name.startswith("_") and name in __dir__()):
-        globals()[name] = getattr(import_module("polywh.api"), name)
-        return globals()[name]
-    raise AttributeError(f"module 'polywh' has no attribute {name!r}")
+    """Load only what is asked for, so that commands and their worker processes start quickly."""
+    if name != "__all__" and name not in _homes():
+        raise AttributeError(f"module 'polywh' has no attribute {name!r}")
+    globals()[name] = __dir__() if name == "__all__" else getattr(import_module(_homes()[name]), name)
+    return globals()[name]
 
 
 def __dir__() -> list[str]:
-    return import_module("polywh.api").__all__
+    return sorted(_homes())

@@ -9,11 +9,21 @@ from manual import PAGES, blocks, check_console, run_page
 
 import polywh as pw
 
+QUICK = set(PAGES) - {"docs/facet-study.md", "docs/figures.md", "docs/claims.md"}
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)])
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.slow] * (page not in QUICK))
+        for page in PAGES
+        if any(language in ("console", "pycon", "python") or "polywh " in text for language, text in blocks(page))
+    ],
+)
 def test_a_page_runs_as_printed(page, polywh, folder):
     for path in folder.iterdir():
         path.unlink()
+    (folder / "experiments").symlink_to(ROOT / "experiments")
     assert run_page(page, polywh) > 0
 
 

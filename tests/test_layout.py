@@ -32,5 +32,11 @@ def test_an_import_against_the_layout_fails_the_lint(tmp_path, file, module):
     assert run.returncode == 1 and re.search(rf"-> ({module}|\.{module.rpartition('.')[2]})", run.stdout), run.stdout
 
 
+def test_the_names_that_load_on_first_use_are_the_public_ones():
+    from polywh import api
+
+    assert {name: getattr(pw, name) for name in pw.__all__} == {name: getattr(api, name) for name in api.__all__}
+
+
 def test_no_folder_hides_a_public_name():
     assert {path.stem for path in (ROOT / "polywh").iterdir()}.isdisjoint(pw.__all__)

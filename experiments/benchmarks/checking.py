@@ -22,7 +22,13 @@ def verifying() -> list[object]:
     (two, claims), (one, same) = (command("verify", "--workers", workers) for workers in "21")
     if [each["verdict"] for each in claims] != [each["verdict"] for each in same]:
         raise SystemExit("`verify` gives other verdicts with one worker")
-    return ["`verify`, two workers", f"{two:.3g} s", f"one worker: {one:.3g} s", f"{one / two:.2f}×", f"{len(same)} verdicts"]
+    return [
+        "`verify`, two workers",
+        f"{two:.3g} s",
+        f"one worker: {one:.3g} s",
+        f"{one / two:.2f}×",
+        f"{len(same)} verdicts",
+    ]
 
 
 def swept(workers: int, count: int = 3000) -> Timed:

@@ -13,8 +13,8 @@ from polywh.polyhedra.points import Point
 class ModelPlan(Plan):
     """The plan and its `objective` are exact, and checked against the rows; `instance` is the `PeriodModel`.
 
-    It is `confirmed` if exact multipliers, or two exact solvers, show that none is better. Otherwise only HiGHS says so, in floats, and
-    `float_bound` is its bound on the optimum.
+    It is `confirmed` if exact multipliers, or two exact solvers, show that none is better. Otherwise only HiGHS
+    says so, in floats, and `float_bound` is its bound on the optimum.
     """
 
     instance: PeriodModel  # type: ignore[assignment]

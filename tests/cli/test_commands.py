@@ -85,5 +85,6 @@ def test_a_job_too_large_is_refused_with_its_size(polywh, line):
 
 def test_the_limits_can_be_set(polywh):
     assert [polywh("vertices", "equal.toml", "--max-size", size).status for size in (5, 500)] == [3, 0]
-    run = polywh("verify", "--time-limit", 0.3, "--json")
+    polywh("verify", "--list")  # so that the claims are loaded before the clock starts
+    run = polywh("verify", "--time-limit", 1, "--json")
     assert run.status == 3 and run.json["claims"][-1]["verdict"] == "undecided"

@@ -34,7 +34,7 @@ def test_facets_in_the_users_names(polywh, reservoir):
     found = polywh("facets", "own.toml", "--folded", "--T", 4, "--json").json
     assert {position for fold in found["folded"] for position in fold["facets"]} == set(range(found["count"]))
     assert len(found["folded"]) < found["count"]
-    assert all(pw.examine(reservoir, fold["text"]).valid for fold in found["folded"])
+    assert all(pw.examine(reservoir.with_data(T=4), fold["text"]).valid for fold in found["folded"])
     assert r"\mathit{pump}_{1}" in polywh("facets", "own.toml", "--latex").out
     assert polywh("facets", "own.toml", "--variables", "run", "--periods", "3", "--json").json["count"] == 2
 

@@ -177,7 +177,7 @@ def test_equal_bounds_are_proved_and_a_weaker_description_is_not():
 
     wrong = pw.statement(without_the_weighted_cover, bounds="equal", given=["s0 = 1", "U = 3"])
     weaker = pw.claim("weaker", proof=wrong, scope=pw.Scope("equal", max_T=1, count=1))(lambda instance: True)
-    assert pw.prove(weaker, max_T=2)[0].verdict == "refuted"
+    assert pw.prove(weaker, max_T=2)[0].proofs[0].verdict == "refuted"
 
 
 @SLOW

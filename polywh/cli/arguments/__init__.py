@@ -87,5 +87,6 @@ def build_parser() -> argparse.ArgumentParser:
 
     for module in (checking, proving, geometry, facets, discovery, cuts, plans, files, figures):
         module.add_commands(command)
-    top.description = f"An exact polyhedral workbench for the warehouse problem, and your own\nmodels over T periods.\n\n{_overview(summaries)}"
+    purpose = "An exact polyhedral workbench for the warehouse problem, and your own\nmodels over T periods."
+    top.description = f"{purpose}\n\n{_overview(summaries)}"
     return top
