@@ -33,6 +33,7 @@ def test_a_wrong_output_is_noticed(polywh):
         check_console(polywh, "polywh vertices equal.toml --count", "P0 has 13 vertices\n")
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_as_stored(tmp_path):
     import nbformat
     from nbclient import NotebookClient

@@ -22,6 +22,7 @@ def test_make_says_so_before_it_installs_system_packages():
     assert -1 < recipe.find('echo "Installing the system packages') < recipe.index("apt-get update")
 
 
+@pytest.mark.slow
 def test_plots_still_show_after_draw_made_a_kernels_first_figure(tmp_path):
     from nbclient import NotebookClient
     from nbformat.v4 import new_code_cell, new_notebook

@@ -37,6 +37,7 @@ CONJECTURES = {  # each with the shortest horizon at which it fails
 
 
 @pytest.mark.parametrize("name", CONJECTURES)
+@pytest.mark.slow
 def test_the_defaults_refute(name, monkeypatch):
     monkeypatch.setattr(search, "shrink", lambda claim, found: ())  # the search is what is tested here
     check, T = CONJECTURES[name]

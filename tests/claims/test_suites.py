@@ -28,6 +28,7 @@ def crashes_an_engine(instance):
 QUICK = ["split-stock-bounds", "lemma-4", "lemma-4-repaired", "lattice-bound"]
 
 
+@pytest.mark.slow
 def test_any_number_of_workers_gives_the_same_results(polywh, folder, monkeypatch):
     monkeypatch.setattr(workers, "ALONE_SECONDS", 0)
     (folder / "own.py").write_text(OWN)

@@ -96,6 +96,7 @@ def test_a_cover_is_recognised_by_its_formula_not_its_shape():
 
 
 @pytest.mark.parametrize("model", ["P1", "P3"])
+@pytest.mark.slow
 def test_the_compiled_and_the_exact_routes_give_the_same_names(monkeypatch, model):
     def names():
         return [facet.family for facet in pw.find_facets(sample("steady", 3 if model == "P1" else 2), model)]
@@ -167,6 +168,7 @@ def test_wrong_conjectures_fail(monkeypatch):
     assert pw.verify([conjectures.p1_one_remainder]).exit_status == 1
 
 
+@pytest.mark.slow
 def test_equal_bounds_are_proved_and_a_weaker_description_is_not():
     assert pw.prove(conjectures.p2_equal_bounds)[0].horizon == "all"
 

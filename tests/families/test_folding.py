@@ -116,6 +116,7 @@ def test_bad_input(polywh, arguments, message):
 
 @needs("pdflatex")
 @needs("pdftotext")
+@pytest.mark.slow
 def test_long_lists_and_tables_stay_on_their_pages(polywh, folder):
     pw.write_instance(sample("varying", 3), "three.toml")
     pw.write_instance(sample("equal", 5), "five.toml")

@@ -85,6 +85,7 @@ def test_separation_on_a_store_whose_levels_are_too_many_to_list():
     assert inside.inside and outside.facet and all(pw.recheck(pw.certificate(each)) for each in (inside, outside))
 
 
+@pytest.mark.slow
 def test_fifty_periods():
     instance = sample("steady", 50)
     assert pw.examine(instance, "y2 <= x1 + s0*z2").face_dimension == 199

@@ -147,6 +147,7 @@ def test_rows_of_another_shape_get_no_flow_decomposition(rows, fault):
         flow_rows.bounds_in([eval(row.strip(), names) for row in rows.split(";")], ["a"])
 
 
+@pytest.mark.slow
 def test_the_papers_proofs():
     results = {result.claim.id: result for result in pw.prove(PROVED)}
     assert {result.horizon for result in results.values()} == {"all"}

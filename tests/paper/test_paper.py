@@ -31,6 +31,7 @@ def test_whouse_gets_a_verdict_for_each_claim():
 # With seed 7, shrinking alone stalls at T = 2 for two of the claims.
 @pytest.mark.parametrize("seed", [0, 7, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (*range(1, 7), 8, 9))])
 @pytest.mark.parametrize("claim", FALSE, ids=lambda claim: claim.id)
+@pytest.mark.slow
 def test_each_error_is_found_from_a_random_start(claim, seed):
     result = pw.falsify(claim, seed)
     assert result.verdict == "refuted"

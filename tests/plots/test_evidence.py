@@ -25,6 +25,7 @@ def is_shaded(drawing, point):
     return any(Path(area).contains_point(point) for area in areas)
 
 
+@pytest.mark.slow
 def test_a_regions_shade_is_where_the_row_is_valid_between_the_samples():
     drawing, instance = gallery()["region"], sample("steady", 2)
     for s0, Uy2 in np.random.default_rng(0).integers(1, 1000, (25, 2)).tolist():
@@ -47,6 +48,7 @@ def test_a_region_tells_an_open_border_and_instances_without_a_plan():
     assert is_shaded(drawing, (0.2, 0.5)) and not is_shaded(drawing, (7, 0.5)) and "no feasible plan" in drawing.legend
 
 
+@pytest.mark.slow
 def test_a_region_shows_validity_on_a_line_or_at_a_point_alone():
     options = {"instance": pw.Instance(T=1, Us=4), "variables": ["s0", "Ux"], "up_to": (2, 2)}
     line, point = (drawing_of("region", row=row, **options) for row in ("x1 <= 0", "x1 + y1 <= 0"))

@@ -43,6 +43,7 @@ def test_the_same_input_gives_the_same_bytes(folder, ending):
     assert ending != "pdf" or (b"FontFile2" in data and b"Type3" not in data and b"CreationDate" not in data)
 
 
+@pytest.mark.slow
 def test_the_figures_folder_is_up_to_date():
     """TikZ is compared in full; the other formats' bytes depend on matplotlib's version."""
     names = {f"{name}.{ending}" for name in make_figures.FIGURES for ending in ("svg", "pdf", "tex")}
@@ -105,6 +106,7 @@ def test_growth_reaches_the_facets_of_four_periods():
     assert "3,079" in texts(growth()) and "facets beyond $T = 4$" in growth().notes[0]
 
 
+@pytest.mark.slow
 def test_a_plan_by_day_has_each_period_at_its_day_and_hour():
     instance = battery(hourly_prices(250))
     price, traded, stock = (scene.raster.values for scene in drawing_of("plan", instance, "IP2", per_day=24).scenes)

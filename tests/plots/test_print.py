@@ -115,6 +115,7 @@ def tikz_faults(drawings, folder):
 
 
 @pytest.mark.parametrize("drawings", [gallery, awkward])
+@pytest.mark.slow
 def test_matplotlib_overlaps_and_cuts_nothing(drawings):
     assert {name: found for name, each in drawings().items() if (found := matplotlib_faults(each))} == {}
     assert all(each.width <= PAGE for each in drawings().values())
@@ -125,6 +126,7 @@ def test_a_plan_by_day_overlaps_and_cuts_nothing():
 
 
 @needs("pdflatex")
+@pytest.mark.slow
 def test_tikz_overlaps_and_cuts_nothing_and_stays_within_the_page(tmp_path):
     wide = {"wider than the page": drawing_of("levels", sample("steady", 3), width=9)}
     assert tikz_faults(gallery() | awkward() | wide, tmp_path) == []

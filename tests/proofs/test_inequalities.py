@@ -157,6 +157,7 @@ def test_the_smt_file_runs_in_a_solvers_own_program(polywh, folder):
 
 
 @needs("pdflatex")
+@pytest.mark.slow
 def test_the_latex_compiles_within_the_page(polywh, folder):
     commands = [
         ["--row", COVER, *EQUAL, "--model", "P2"],

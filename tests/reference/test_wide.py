@@ -39,6 +39,7 @@ def computed(program, monkeypatch, compiled):
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_128_bits_give_the_same_functions_and_plans(model, monkeypatch):
     used = set()
     for instance in seeded("mixed", 30, 6):

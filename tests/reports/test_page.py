@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 
+import pytest
 from helpers import HOSTILE, compiles, needs
 
 import polywh as pw
@@ -10,6 +11,7 @@ from experiments.samples import sample
 
 
 @needs("chromium")
+@pytest.mark.slow
 def test_the_report_in_a_browser(polywh, folder):
     (folder / "hostile.py").write_text(HOSTILE)
     claims = ["--claim", "theorem-2", "--claim", "lower-bounds-levels", "--claim", "<script>a_b&%</script>"]
@@ -66,6 +68,7 @@ def test_any_file_name_gives_a_report(polywh, folder):
 
 
 @needs("pdflatex")
+@pytest.mark.slow
 def test_the_table_of_all_verdicts_stays_within_its_pages(polywh, folder):
     (folder / "one.toml").write_text("T = 1\nUs = 2\n")
     assert compiles(folder, polywh("verify", "one.toml", "--latex", "--workers", 1).out)

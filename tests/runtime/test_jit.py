@@ -62,6 +62,7 @@ for loss in (1, "0.921954445"):  # value functions in 64 bits, and in 128
 """
 
 
+@pytest.mark.slow
 def test_the_kernels_give_the_same_answers_uncompiled():
     def run(disabled):
         environment = os.environ | {"NUMBA_DISABLE_JIT": disabled}

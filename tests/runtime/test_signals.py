@@ -17,6 +17,7 @@ def patient(instance):
 
 
 @pytest.mark.parametrize(("number", "workers"), [(signal.SIGTERM, 2), (signal.SIGHUP, 1), (signal.SIGINT, 2)])
+@pytest.mark.slow
 def test_a_signal_ends_verify_and_blames_no_claim(folder, number, workers):
     (folder / "patient.py").write_text(PATIENT)
     handler = signal.signal(signal.SIGHUP, signal.SIG_DFL)  # nohup's choice would be inherited

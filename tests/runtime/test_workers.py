@@ -15,6 +15,7 @@ def test_each_index_comes_back_once_with_its_value_or_its_error():
     assert results[1:] == [(index, 60 // index) for index in range(1, 50)]
 
 
+@pytest.mark.slow
 def test_ctrl_c_at_any_moment_leaves_no_worker_behind():
     before, handler = set(threading.enumerate()), signal.signal(signal.SIGALRM, signal.default_int_handler)
     try:

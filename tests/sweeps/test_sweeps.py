@@ -48,6 +48,7 @@ def unbroken(tmp_path_factory):
     return records(path)
 
 
+@pytest.mark.slow
 def test_a_killed_worker_changes_nothing(folder, unbroken):
     process = start(*COMMAND)
     wait_for(lambda: len(records("out.jsonl")) > 10)
@@ -57,6 +58,7 @@ def test_a_killed_worker_changes_nothing(folder, unbroken):
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.slow
 def test_a_killed_sweep_resumes(polywh, unbroken, number):
     process = start(*COMMAND)
     wait_for(lambda: len(records("out.jsonl")) > 10)
@@ -76,6 +78,7 @@ def test_a_sweep_needs_a_worker(folder):
         pw.sweep("out.jsonl", **SETTINGS, workers=0)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same(folder, unbroken):
     from distributed import LocalCluster
 
@@ -102,6 +105,7 @@ def test_a_local_sweep_leaves_no_process(folder):
     wait_for(lambda: set(children(os.getpid())) <= before, 5)
 
 
+@pytest.mark.slow
 def test_crashes_and_time_outs_are_recorded_and_pandas_reads_them(polywh, folder):
     (folder / "trouble.py").write_text(TROUBLE)
     grid = ["--grid", "T=1", "--grid", "Us=3", "--grid", "s0=0..3"]
