@@ -51,7 +51,7 @@ class Rewriter:
         terms, partners = row.coefficients, self._partners
         savings: list[dict[Rational, int]] = []  # by period: what each μ_t saves by the flows that it cancels
         for names, equation in zip(self.flows, self.balances):
-            savings.append(saving := {})
+            savings.append(saving := dict[Rational, int]())
             for name in names:
                 if partners[name] not in terms and name not in self.constant:
                     mu = ratio(-terms.get(name, 0), equation.coefficients[name])

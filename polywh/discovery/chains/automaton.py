@@ -69,11 +69,13 @@ class Automaton:
 
     @property
     def states(self) -> list[int]:
-        return sorted({each[0] for each in (*self.starts, *self.ends, *self.arcs)} | {arc[2] for arc in self.arcs})
+        outer = {state for state, _ in self.starts} | {state for state, _ in self.ends}
+        return sorted(outer | {state for tail, _, head in self.arcs for state in (tail, head)})
 
     @property
     def lags(self) -> set[Lag]:
-        return {lag for each in (*self.arcs, *self.ends) for lag, _ in each[1].terms}
+        weights = [*(weight for _, weight, _ in self.arcs), *(weight for _, weight in self.ends)]
+        return {lag for weight in weights for lag, _ in weight.terms}
 
     def renamed(self, new: Mapping[int, int]) -> "Automaton":
         """Without the states that get no new name."""

@@ -92,7 +92,7 @@ def _read(condition: Tree, positions: Positions, mark: str, age: int, symbols: S
     window = replace(
         symbols,
         T=now,
-        columns={name: column[:1] * now for name, column in symbols.columns.items()},  # type: ignore[operator]
+        columns={name: list(column[:1]) * now for name, column in symbols.columns.items()},
         variables={series: [f"{series} {ago}" for ago in reversed(range(now))] for series in symbols.variables},
     )
     pinned = ((name, Number(now - age + at.offset)) for name, at in positions.items() if name)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import combinations_with_replacement
 
-from polywh.exact import Rational, primitive, ratio
+from polywh.exact import Rational, magnitude, primitive, ratio
 
 Formula = dict[tuple[str, int], Rational]
 """Weights by (parameter, period) and (constant, 0). "a*b" is a product of constants, and "" the number 1."""
@@ -67,4 +67,4 @@ class Reader:
         found = _relation([*(value * each for each in values), *values], [1] * 2 * len(values)) if values else None
         if not found or max(map(abs, found)) > 50 or not any(found[: len(values)]):
             return None
-        return abs(sum(weight * each for weight, each in zip(primitive(found[: len(values)]), values)))
+        return magnitude(sum(weight * each for weight, each in zip(primitive(found[: len(values)]), values)))

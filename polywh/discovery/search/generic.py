@@ -8,7 +8,7 @@ from typing import Any
 
 from polywh.discovery.search.formulas import Reader
 from polywh.errors import InputError
-from polywh.exact import Rational, ratio
+from polywh.exact import Rational, magnitude, ratio
 from polywh.model.period_model import PeriodModel
 from polywh.rows.tree import Name, Power, Product, Range, Tree, children, walk
 
@@ -87,7 +87,7 @@ class Data:
         columns = {}
         for name in self.parameters:
             column = model.symbols.columns[name]
-            usual = ratio(sum(map(abs, column)), len(column)) or 1
+            usual = ratio(sum(map(magnitude, column)), len(column)) or 1
             columns[name] = [_near(value or usual, rng, width, unit) for value in column]
         return columns
 
@@ -119,7 +119,7 @@ class Data:
     def other_constants(self, T: int) -> Iterator[PeriodModel]:
         """Models whose constants are any that `given` allows: half of them unrelated to the user's, and half near."""
         model, rng = at_horizon(self.model, T), random.Random(0)
-        top = max(map(abs, self.constants.values()), default=0) or 1
+        top = max(map(magnitude, self.constants.values()), default=0) or 1
         for attempt in range(20 * _TRIES):
             data = {name: ratio(top * rng.randrange(19), 12) for name in self.constants}
             with suppress(InputError):

@@ -109,7 +109,9 @@ class Search:
                 cut = probes.worst(host, j, at_probes[alive])[:, order] > _HELD
                 gains = np.logical_or.reduceat(cut, starts, axis=1).sum(axis=1) - base
                 cost = 1 if host is pattern else 2
-                found += [(-gain / cost, len(letters[a]), number, a) for gain, a in zip(gains, alive) if gain > 0]
+                found += [
+                    (-gain / cost, len(letters[a]), number, a) for gain, a in zip(gains, alive.tolist()) if gain > 0
+                ]
         for *_, number, a in sorted(found):
             host, j = sites[number]
             yield host.spliced(j, j + 1, host.blocks[j].joined([letters[a]]))
