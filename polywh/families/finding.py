@@ -16,7 +16,6 @@ from polywh.model.instance import Instance
 from polywh.model.models import Model, meanings, partner
 from polywh.model.variables import Meanings
 from polywh.polyhedra.algebra import independent
-from polywh.polyhedra.points import positions
 from polywh.rows.linear import Equation, Inequality, Row
 from polywh.runtime.limits import tracked
 
@@ -72,22 +71,19 @@ def _listed(skeleton: Skeleton, chosen: Sequence[Family]) -> Facets:
     own = formulation(instance, replace(skeleton.model, problem="with every row")).rows.values()
     by_size = sorted((row for row in own if isinstance(row, Inequality)), key=lambda row: -len(row.coefficients))
     stated = {skeleton.canonical(row): rewriter.shifted(row, []) for row in by_size}
+    place = {name: j for j, name in enumerate(skeleton.variables)}
 
     def named(row: Inequality) -> Facet:
-        readable = stated[row] if row in stated else rewriter.sparsest(row)
-        family = _simple_family(readable, row in stated, variables)
+        as_stated = stated.get(row)
+        readable = rewriter.sparsest(row) if as_stated is None else as_stated
+        family = _simple_family(readable, as_stated is not None, variables)
         if family in (None, "complementarity") and not (family and skeleton.model.complementary):
             family = namer.name(row) if chosen else None
         return Facet(readable, family or "unexplained", variables)
 
     def simplest_first(facet: Facet) -> tuple[object, ...]:
         terms = facet.inequality.coefficients
-        return (
-            order.index(facet.family),
-            len(terms),
-            positions(skeleton.variables, terms),
-            sum(map(magnitude, terms.values())),
-        )
+        return order.index(facet.family), len(terms), [place[n] for n in terms], sum(map(magnitude, terms.values()))
 
     facets = sorted(map(named, tracked(skeleton.facets, "naming facets")), key=simplest_first)
     equations = _equations(skeleton, rewriter)

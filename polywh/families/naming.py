@@ -1,4 +1,4 @@
-"""Which family a facet belongs to. A family is asked to separate a point just outside the facet's middle."""
+"""Which family a facet belongs to. It is derived by a formula, or found by a separation just outside its middle."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -8,7 +8,8 @@ import numpy as np
 
 from polywh.families.catalogue import FORMULAS, MIXTURE
 from polywh.families.catalogue.family import Family
-from polywh.families.catalogue.fitting import MAX_LEVELS, Fit, Grid, fitted
+from polywh.families.catalogue.fitting import Fit, fitted
+from polywh.families.catalogue.grid import MAX_LEVELS, Grid
 from polywh.families.catalogue.layout import layout_of
 from polywh.families.catalogue.periods import Complementarity, ReachableBounds
 from polywh.families.catalogue.space import space_of
@@ -22,6 +23,7 @@ from polywh.rows.linear import Inequality
 from polywh.runtime.limits import tracked
 
 _ON_STAIRCASES = (Roundings, Ramps, Staircases)
+_BY_CORNERS = {corners: kind.name for kind in _ON_STAIRCASES for corners in kind.corners}
 _STEP = 1e-6
 """How far the point lies outside, as a share of the way from the polytope's middle to the facet's."""
 
@@ -103,25 +105,34 @@ class Namer:
         i = self._places[facet]
         if (name := self._on_nodes.get(i)) or not self._fits_floats or (name := self._listed.get(facet)):
             return name
-        fit = self._fits.get(i)
-        is_mixture = fit is not None and fit.solution is not None
-        if asked := self._worth_a_search(i, fit) + self._theirs * (not is_mixture):
+        fit = self._fits.get(i, Fit(is_straight=True))
+        if fit.stairs is not None:
+            name = _BY_CORNERS[fit.stairs[0, 0, 3]] if fit.is_run else MIXTURE
+        if asked := self._worth_a_search(i, fit) + self._theirs * (name is None):
             beyond = (middle := self._middle(facet)) + _STEP * (middle - self._centre)
             for family in asked:
-                if facet in map(self.skeleton.canonical, self._members(family, beyond, fit)):
+                if facet in map(self.skeleton.canonical, self._members(family, beyond)):
                     return family.name
-        return MIXTURE if is_mixture else None
+        return name
 
-    def _worth_a_search(self, i: int, fit: Fit | None) -> list[Family]:
-        """Quick tests that spare most searches."""
-        kinds: list[type[Family]] = [CapacityCuts] * self._indicators.isdisjoint(self._in_flows[i].coefficients)
-        kinds += [FlowCovers, PathCovers] * (i in self._on_nodes)
-        kinds += self.grid.possible(_ON_STAIRCASES, fit) if fit and self.grid else _ON_STAIRCASES
-        return [family for family in self._ours if type(family) in kinds] if kinds else []
+    def _worth_a_search(self, i: int, fit: Fit) -> list[Family]:
+        """Quick tests that spare most searches. A fit settles the staircases, unless the facet shows none."""
+        row, kinds = self._in_flows[i], (FlowCovers, PathCovers) * (i in self._on_nodes)
+        return [
+            family
+            for family in self._ours
+            if type(family) in kinds
+            or (fit.is_straight and type(family) in _ON_STAIRCASES)
+            or (type(family) is CapacityCuts and self._may_be_capacity_cut(family, row))
+        ]
 
-    def _members(self, family: Family, point: Any, fit: Fit | None) -> Iterable[Inequality]:
+    def _may_be_capacity_cut(self, family: CapacityCuts, row: Inequality) -> bool:
+        is_only_form = len(self.skeleton.equations) == len(self.rewriter.balances)
+        return self._indicators.isdisjoint(row.coefficients) and (not is_only_form or family.may_have(row))
+
+    def _members(self, family: Family, point: Any) -> Iterable[Inequality]:
         if family in self._theirs:
             return family.cutting(family.space.point(point))
         if isinstance(family, OnStaircases):
-            return family.cutting_like(point, self.grid.single_path(fit) if fit and self.grid else None)
+            return family.exactly_cutting(point)
         return map(found.exact, range(len(found.excess))) if (found := family.candidates(point)) else ()

@@ -32,9 +32,8 @@ class Rewriter:
         for multiplier, equation in zip(multipliers, self.balances):
             if multiplier:
                 rhs += multiplier * equation.rhs
-                terms |= {
-                    name: terms.get(name, 0) + multiplier * value for name, value in equation.coefficients.items()
-                }
+                for name, value in equation.coefficients.items():
+                    terms[name] = terms.get(name, 0) + multiplier * value
         rhs -= sum(terms.get(name, 0) * value for name, value in self.constant.items())
         names = [name for name in self.order if terms.get(name) and name not in self.constant]
         rhs, *whole = primitive([rhs, *map(terms.__getitem__, names)])

@@ -9,6 +9,7 @@ from helpers import MODELS, seeded, small_enough
 import polywh as pw
 from experiments.samples import sample
 from polywh.families.catalogue import CATALOGUE, fitting, staircases, stairs, submodular
+from polywh.families.catalogue.grid import Grid
 from polywh.families.catalogue.layout import layout_of
 from polywh.families.catalogue.stages import stages_of
 from polywh.families.catalogue.stairs import Stair, stair_row
@@ -144,19 +145,67 @@ def test_formulas_explain_the_samples(name, model):
     assert not pw.find_facets(sample(name, 2), model).where(["unexplained"])
     facets = pw.find_facets(sample(name, 3), model)
     assert len(facets.where(["unexplained"])) <= len(facets) / 4
-    grid, rewriter = fitting.Grid(layout_of(sample(name, 3), as_model(model))), Rewriter(sample(name, 3))
-    for facet in facets.where(["mixture"])[::12]:  # the formula itself, multiplied out, has the facet
-        (fit,) = fitting.fitted(grid, [rewriter.without_stock(facet.inequality)])
-        weights, tilts = fit.solution[1:4].tolist(), fit.solution[4:].tolist()
-        by_stage = ([Stair(*each) for each in stage] for stage in grid.stairs([fit.paths], object)[0])
-        potentials = [Mixture(tuple(zip(weights, some)), tilt) for some, tilt in zip(by_stage, tilts)]
-        members = stair_row(grid.layout.stages, potentials).members()
-        assert facets.skeleton.canonical(facet.inequality) in map(facets.skeleton.canonical, members)
+
+
+def follows(facets, facet, grid, fit):
+    """Whether the formula itself, multiplied out for the fitted staircases, has the facet."""
+    weights, tilts = fit.solution[1:4].tolist(), fit.solution[4 + fit.first :].tolist()
+    by_stage = ([Stair(*map(int, each)) for each in stage] for stage in fit.stairs)
+    potentials = [Mixture(tuple(zip(weights, some)), tilt) for some, tilt in zip(by_stage, tilts)]
+    members = stair_row(grid.layout.stages[fit.first :][: len(potentials) - 1], potentials).members()
+    return facets.skeleton.canonical(facet.inequality) in map(facets.skeleton.canonical, members)
+
+
+@pytest.mark.parametrize("model", ["P1", "P2"])
+@pytest.mark.parametrize("size", [1, 10**4, pytest.param(10**12, marks=pytest.mark.slow)])
+def test_the_formula_gives_each_facet_that_is_fitted(model, size):
+    rng, kinds = random.Random(size), set()
+    for T in (1, 2, 2, 3):
+        bounds = {key: [rng.randint(3, 9) * size + rng.randint(0, 1) for _ in range(T)] for key in ("Us", "Ux", "Uy")}
+        instance = pw.Instance(s0=2 * size, **bounds)
+        facets, rewriter = pw.find_facets(instance, model), Rewriter(instance)
+        grid = Grid(layout_of(instance, as_model(model)))
+        for names in (["rounding", "ramp", "staircase"], ["mixture"]):
+            some = rng.sample(list(facets.where(names)), min(len(facets.where(names)), 6))
+            for facet, fit in zip(some, fitting.fitted(grid, [rewriter.without_stock(f.inequality) for f in some])):
+                if fit.stairs is not None:
+                    assert follows(facets, facet, grid, fit), (instance, facet)
+                    kinds.add(fit.is_run)
+    assert kinds == {False, True}
 
 
 def test_a_wrong_guess_names_nothing(monkeypatch):
+    exact = fitting._Facets._on_runs
+
+    def first_seed(self, some, seeds, choices, dtype):
+        return (np.zeros((len(some), 3), int),) if dtype is float else exact(self, some, seeds, choices, dtype)
+
+    runs = ["rounding", "ramp", "staircase"]
+    true = {facet.inequality for facet in pw.find_facets(sample("steady", 3), "P1").where(runs)}
     monkeypatch.setattr(fitting._Facets, "_proposals", lambda _, some, parts, most: np.full((len(some), most, 3), -1))
-    assert not pw.find_facets(sample("steady", 3), "P1").where(["mixture"])
+    monkeypatch.setattr(fitting._Facets, "_on_runs", first_seed)
+    guessed = pw.find_facets(sample("steady", 3), "P1")
+    assert not guessed.where(["mixture"]) and {facet.inequality for facet in guessed.where(runs)} < true
+
+
+def test_the_quick_test_passes_every_capacity_cut():
+    for instance in (
+        sample("varying", 3),
+        sample("steady", 3).replace(charge_efficiency="9/10", discharge_efficiency="4/5"),
+    ):
+        family, rewriter = CATALOGUE["submodular"](instance, "P2"), Rewriter(instance)
+        rows = [rewriter.without_stock(member) for row in family.rows() for member in row.members()]
+        assert rows and all(family.may_have(row) for row in rows if row.coefficients)
+        assert not family.may_have(pw.variable("x1") - pw.variable("x2") <= 0)
+
+
+def test_levels_that_floats_cannot_tell_apart_are_no_error():
+    n = 10**30
+    instance = pw.Instance(
+        s0=2 * n, Us=[5 * n + 1, 5 * n, 3 * n], Ux=[7 * n + 1, 3 * n + 1, 3 * n + 1], Uy=[7 * n, n + 1, 7 * n + 1]
+    )
+    facets = pw.find_facets(instance, "P1")
+    assert len(facets) + len(facets.equations) == len(pw.hull(instance, "P1").rows)
 
 
 def test_numbers_beyond_floats_are_named_on_nodes_alone():

@@ -30,7 +30,8 @@ def _chords(tight: Any, levels: Any, starts: Any, ends: Any, shares: Any) -> Non
                 high = i if k < len(starts) - 2 else low
         for i in range(starts[k], starts[k + 1]):
             ends[i, 0], ends[i, 1] = low, high
-            shares[i] = (levels[i] - levels[low]) / (levels[high] - levels[low]) if high > low else 0.0
+            width = levels[high] - levels[low]  # distinct levels may be one float
+            shares[i] = (levels[i] - levels[low]) / width if width else 0.0
 
 
 @inner
@@ -104,7 +105,7 @@ def _try_pairs(problem: Any, classes: Any, space: Any, third: int, found: Any, s
         rest[a, 0], rest[a, 1], rest[a, 2] = x + y, points[a, 3] - share * points[pivot, 3], share
         b = earlier[a] = _alike(table, state[2], x, y, a)
         while b >= 0 and state[1] > 0:
-            ratio = -rest[a, 0] / rest[b, 0]
+            ratio = -rest[a, 0] / rest[b, 0] if rest[b, 0] else 0.0
             reach, taken = rest[a, 1] + ratio * rest[b, 1], -(share + ratio * rest[b, 2])
             if abs(reach) > 1e-7 and (third < 0 or abs(taken / reach) > _SMALL):
                 weights = 1 / reach, ratio / reach, taken / reach
@@ -175,7 +176,8 @@ def proposals(grid: Any, values: Any, tight: Any, gains: Any, parts: int, found:
                     continue
                 if parts == 1:
                     following[path] = -1
-                    if abs(coordinates[0, path]) + abs(coordinates[1, path]) < _SMALL * abs(marks[path]):
+                    error = abs(coordinates[0, path]) + abs(coordinates[1, path])
+                    if error < _SMALL * abs(marks[path]) and coordinates[3, path]:
                         weights = marks[path] / coordinates[3, path], 0.0, 0.0
                         _try_members(problem, (following, marks), (path, path, path), weights, found[f], state)
                 elif parts == 2 or (abs(_bend(heights[path], node, ends, shares)) > _SMALL) == bent:
@@ -279,14 +281,14 @@ def _listed(work: Any, table: int, count: int, level: Any) -> int:
 
 
 @inner
-def _least_slack(stairs: Any, room: Any, gains: Any, solution: Any, k: int, work: Any) -> Any:
+def least_slack(stairs: Any, room: Any, gains: Any, solution: Any, k: int, work: Any) -> Any:
     """The least of the potential's change less the scaled gain in stage k. It is reached at a move between corners,
     or at a full move or a rest that starts or ends at one."""
     sources = targets = 0
     for side in range(2):
-        for j in range(3):
+        for j in range(stairs.shape[1]):
             for i in range(corner_levels(stair_at(stairs[k + side], j), room[2 * side], room[2 * side + 1], work, 2)):
-                for move in (0, room[4], -room[5]):
+                for move in (0 * room[4], room[4], -room[5]):
                     source = work[2, i, 0] - side * move
                     if room[0] <= source <= room[1]:
                         sources = _listed(work, 0, sources, source)
@@ -296,7 +298,7 @@ def _least_slack(stairs: Any, room: Any, gains: Any, solution: Any, k: int, work
         for i in range(targets if side else sources):
             level = work[side, i, 0]
             work[side, i, 1] = solution[4 + k + side] * level
-            for j in range(3):
+            for j in range(stairs.shape[1]):
                 work[side, i, 1] += solution[1 + j] * height(stair_at(stairs[k + side], j), level)
     least, is_first = 0, True
     for i in range(sources):
@@ -320,5 +322,5 @@ def derive(grid: Any, facets: Any, stairs: Any, solutions: Any, outcomes: Any, w
         if outcomes[f] == FOLLOWS:
             slack = solutions[f, 0] * rhs[f]
             for k in range(len(rooms)):
-                slack += _least_slack(stairs[f], rooms[k], gains[f, k], solutions[f], k, work)
+                slack += least_slack(stairs[f], rooms[k], gains[f, k], solutions[f], k, work)
             outcomes[f] = FOLLOWS if slack >= 0 else FAILS

@@ -5,30 +5,22 @@ sum of staircases there, up to a linear function in each stage. Floats find such
 the weights, and derives the facet by the formula of `stairs`.
 """
 
-from bisect import bisect
 from collections.abc import Iterator, Sequence
-from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from math import lcm
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from polywh.exact import ratio
-from polywh.families.catalogue.layout import Layout
-from polywh.families.catalogue.stages import Room, Span
-from polywh.families.catalogue.staircases import OnStaircases, moves, seeds
-from polywh.families.catalogue.stairs import ENDLESS
+from polywh.families.catalogue.grid import Grid, as_type
 from polywh.rows.linear import Inequality
 from polywh.runtime.jit import compiled
 from polywh.runtime.limits import tracked
 
-MAX_LEVELS = 60
-"""In one stage."""
-MAX_BUILT, MAX_PATHS, MAX_PATHS_FOR_THREE = 400_000, 12_000, 2_500
-"""Paths of staircases: listed for one shape; kept in all; and among which sums of three are sought."""
-_SHAPES = (2, ENDLESS, 3, 4)
-_ABSENT = (0, 0, 1, 2, 0)
+MAX_PATHS_FOR_THREE = 2_500
+"""Among so many paths, sums of three are sought."""
+_NOISE = 1e-9
 _PROPOSALS = (1, 16, 64)
 """So many sums are checked exactly: at first, and then for the facets for which those fail."""
 _SMALL_DATA, _SMALL_WEIGHT = 2**26, 2**30
@@ -36,126 +28,17 @@ _SMALL_DATA, _SMALL_WEIGHT = 2**26, 2**30
 
 
 class Fit(NamedTuple):
-    """The sum of paths from which a facet follows, if `solution` is not None.
+    """The `stairs` from which a facet follows, if there are any: by stage from the `first`, one for each path.
 
-    That has a scale for the facet, the weights of the three `paths`, and a tilt before each stage and after the last.
-    A path is its number in the grid, or -1. A facet `is_straight` if its tight levels show no staircase.
+    The `solution` has a scale for the facet, three weights, and a tilt before each stage and after the last. A fit that
+    `is_run` is a staircase row; any other is a mixture. A facet `is_straight` if its tight levels show no staircase.
     """
 
-    paths: Sequence[int] = ()
+    stairs: Any = None
     solution: Any = None
+    first: int = 0
+    is_run: bool = False
     is_straight: bool = False
-
-
-def _shifted(stairs: Any, steps: Any) -> Any:
-    moved = stairs.copy()
-    moved[:, 0] += steps
-    endless = moved[:, 3] == ENDLESS
-    moved[endless, 0] %= moved[endless, 2]
-    return moved
-
-
-def _reached(spans: Sequence[Span], rooms: Sequence[Room]) -> list[set[int]]:
-    """For each span, its ends and the levels that full moves lead to from an earlier end."""
-    found = [{*spans[0]}]
-    for before, after, room in zip(spans, spans[1:], rooms):
-        inside = sorted(level for level in found[-1] if before.nearest(level) == level)[:MAX_LEVELS]
-        found.append({*after, *(level + move for level in inside for move in moves(room))})
-    return found
-
-
-class Grid:
-    """The levels that vertices can take, and the paths of staircases with corners there. A node is a stage's level."""
-
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.rooms = layout, [stage.room for stage in layout.stages]
-        spans = [self.rooms[0].before, *(room.after for room in self.rooms)]
-        self._earlier = _reached(spans, self.rooms)
-        mirrored = _reached([span.mirrored() for span in spans[::-1]], self.rooms[::-1])
-        self._later = [{-level for level in levels} for levels in mirrored[::-1]]
-        self.levels = [
-            np.array(sorted(level for level in one | other if span.nearest(level) == level), object)
-            for span, one, other in zip(spans, self._earlier, self._later)
-        ]
-        self.starts = list(accumulate(map(len, self.levels), initial=0))
-        self.moves = [after[None, :] - before[:, None] for before, after in pairwise(self.levels)]
-        self.allowed = [(-room.down <= move) & (move <= room.up) for room, move in zip(self.rooms, self.moves)]
-        self.random = np.random.default_rng(0).normal(size=(self.starts[-1], 5))
-
-    @cached_property
-    def arcs(self) -> Any:
-        """The two nodes of each allowed move."""
-        return np.concatenate([np.argwhere(each) + self.starts[k : k + 2] for k, each in enumerate(self.allowed)])
-
-    def _built(self, shape: int) -> Any:
-        """By path and stage, a staircase; none after the last stage, where the row has no stock."""
-        from polywh.families.catalogue.stair_kernel import MAX_STEPS
-
-        widest = max(room.after.high - room.after.low for room in self.rooms)
-        periods = tuple(sorted({n for room in self.rooms for n in (room.up, room.down) if n * MAX_STEPS >= widest > 0}))
-        ended: list[Any] = []
-        going = np.empty((0, len(self.levels), 5))
-        for k in range(1, len(self.rooms)):
-            steps = moves(self.rooms[k - 1])
-            fresh = seeds([shape], sorted(self._earlier[k]), sorted(self._later[k]), periods)
-            fresh = fresh[fresh[:, 4] == 0]  # the weights have either sign
-            if sum(len(each) for each in ended) + len(going) * len(steps) + len(fresh) > MAX_BUILT:
-                return going[:0]
-            going, begun = (
-                np.repeat(going, len(steps), axis=0),
-                np.tile(_ABSENT, (len(fresh), len(self.levels), 1)) * 1.0,
-            )
-            going[:, k] = _shifted(going[:, k - 1], np.resize(np.array(steps, float), len(going)))
-            begun[:, k] = fresh
-            going = np.concatenate([going, begun])
-            ended.append(going)
-        return np.concatenate([going[:0], *ended[::-1]])
-
-    @cached_property
-    def paths(self) -> tuple[Any, Any, list[int]]:
-        """The distinct paths, their values at the nodes, and how many there are up to each shape."""
-        from polywh.families.catalogue.stair_kernel import heights
-
-        levels, bends = [each.astype(float) for each in self.levels], self._bends()
-        paths, values, counts = np.empty((0, len(levels), 5)), np.empty((0, self.starts[-1])), []
-        for shape in _SHAPES:
-            more = self._built(shape)
-            blocks = [compiled(heights)(more[:, k].copy(), each) for k, each in enumerate(levels)]
-            every = np.concatenate([values, np.concatenate(blocks, axis=1)])
-            marks = abs(every @ bends @ self.random[:, 0]).round(7)
-            kept = np.sort(np.unique(np.append(0, marks), return_index=True)[1])[1:] - 1
-            if len(more) == 0 or len(kept) > MAX_PATHS:
-                break
-            paths, values = np.concatenate([paths, more])[kept], every[kept]
-            counts.append(len(kept))
-        return paths, values, counts
-
-    def _bends(self) -> Any:
-        """The matrix that takes off, in each stage, the chord between the lowest and the highest level."""
-        matrix = np.eye(self.starts[-1])
-        for levels, (start, end) in zip(self.levels, pairwise(self.starts)):
-            share = (levels - levels[0]).astype(float) / (levels[-1] - levels[0] or np.inf)
-            matrix[start, start:end] -= 1 - share
-            matrix[end - 1, start:end] -= share
-        return matrix
-
-    def stairs(self, paths: Any, dtype: Any) -> Any:
-        """By choice of three paths, stage and path, a staircase. The path -1 is 0 throughout."""
-        stairs = np.concatenate([self.paths[0], np.tile(_ABSENT, (1, len(self.levels), 1))])[paths].swapaxes(1, 2)
-        return np.frompyfunc(int, 1, 1)(stairs) if dtype is object else stairs.astype(dtype, "C")
-
-    def single_path(self, fit: Fit) -> Any:
-        """The path of a fit that has just one; else None."""
-        is_single = fit.solution is not None and fit.paths[1] < 0 and not fit.is_straight
-        return self.paths[0][fit.paths[0]] if is_single else None
-
-    def possible(self, families: Sequence[type[OnStaircases]], fit: Fit) -> list[type[OnStaircases]]:
-        """Those of which the facet may be a member. If one path gives it, the fit has one of the simplest shape."""
-        counts, is_single = self.paths[2], self.single_path(fit) is not None
-        if not (is_single or fit.is_straight) and len(counts) == len(_SHAPES):
-            return []
-        simplest = 0 if fit.is_straight else bisect(counts, fit.paths[0]) if is_single else len(counts)
-        return [family for family in families if max(map(_SHAPES.index, family.corners)) >= simplest]
 
 
 class _Facets:
@@ -194,6 +77,40 @@ class _Facets:
         size = abs(self.values * self.tight).max(axis=1, keepdims=True).clip(1)
         by_arc = np.concatenate([step[:, allowed] for step, allowed in zip(steps, grid.allowed)], axis=1)
         self._floats = (self.values / size).astype(float), (by_arc / size).astype(float)
+        self._rows = (self.gains / size[:, :, None]).astype(float), (self.rhs / size[:, 0]).astype(float)
+
+    def _on_runs(self, some: Any, seeds: Any, choices: Any, dtype: Any) -> tuple[Any, Any, Any]:
+        from polywh.families.catalogue.run_kernel import runs
+        from polywh.families.catalogue.stair_kernel import WORK
+
+        grid, n = self.grid, len(self.grid.levels)
+        numbers = (self._floats[0], *self._rows) if dtype is float else (self.values, self.gains, self.rhs)
+        values, gains, rhs = (each[some].astype(dtype, "C") for each in numbers)
+        rooms, levels = grid.layout.whole_rooms.astype(dtype), np.concatenate(grid.levels).astype(dtype)
+        found, stairs = np.zeros((len(some), 3), np.int64), np.zeros((len(some), n, 1, 5), dtype)
+        results = found, stairs, np.zeros((len(some), 4 + n), dtype)
+        (runs if dtype is object else compiled(runs))(
+            (rooms, levels, np.array(grid.starts), np.zeros(n, dtype), np.zeros(n, np.int64)),
+            (values, self.tight[some].copy(), gains, rhs),
+            *(as_type(seeds, dtype), choices, results, np.zeros(WORK, dtype), _NOISE if dtype is float else 0),
+        )
+        return results
+
+    def _runs(self) -> Iterator[tuple[int, Fit]]:
+        """The facets that are staircase rows, and those that are straight."""
+        from polywh.families.catalogue.run_kernel import STRAIGHT
+
+        (seeds, ranges), some = self.grid.seeds, np.flatnonzero(self.is_possible)
+        guesses = self._on_runs(some, seeds, np.tile(ranges, (len(some), 1, 1)), float)[0][:, 0]
+        yield from ((i, Fit(is_straight=True)) for i in some[guesses == STRAIGHT].tolist())
+        is_large = (self._sizes[some] * len(ranges) >= _SMALL_DATA).astype(bool)
+        for dtype in (np.int64, object):
+            if len(chosen := np.flatnonzero((guesses >= 0) & (is_large == (dtype is object)))):
+                own = np.arange(len(chosen))[:, None, None] + np.tile((0, 1), (len(ranges), 1))
+                found, stairs, solutions = self._on_runs(some[chosen], seeds[guesses[chosen]], own, dtype)
+                for j, (seed, first, end) in enumerate(found.tolist()):
+                    if seed >= 0:
+                        yield some[chosen[j]], Fit(stairs[j, first : end + 1], solutions[j], first, is_run=True)
 
     def _proposals(self, some: Any, parts: int, most: int) -> Any:
         from polywh.families.catalogue.fit_kernel import NO_SUM, proposals
@@ -206,7 +123,7 @@ class _Facets:
         compiled(proposals)((heights, heights.T.copy(), *nodes), values, self.tight[some].copy(), gains, parts, found)
         return found
 
-    def _derived(self, some: Any, paths: Any, dtype: Any) -> tuple[Any, Any]:
+    def _derived(self, some: Any, paths: Any, dtype: Any) -> tuple[Any, Any, Any]:
         from polywh.families.catalogue.fit_kernel import derive
         from polywh.families.catalogue.stair_kernel import WORK
 
@@ -220,7 +137,7 @@ class _Facets:
             (values, self.tight[some].copy(), gains, rhs),
             *(stairs, solutions, outcomes, np.zeros(WORK, dtype), 0 if is_exact else _SMALL_WEIGHT),
         )
-        return outcomes, solutions
+        return outcomes, stairs, solutions
 
     def _confirmed(self, some: Any, paths: Any) -> Iterator[tuple[int, Any, Any]]:
         """Those that follow from their paths: by int64 where that suffices, and else by Python's integers."""
@@ -229,31 +146,33 @@ class _Facets:
         is_large = (self._sizes[some] >= _SMALL_DATA).astype(bool)
         for dtype in (np.int64, object):
             if len(chosen := np.flatnonzero(is_large == (dtype is object))):
-                outcomes, solutions = self._derived(some[chosen], paths[chosen], dtype)
+                outcomes, stairs, solutions = self._derived(some[chosen], paths[chosen], dtype)
                 is_large[chosen[outcomes == TOO_LARGE]] = True
-                good = chosen[outcomes == FOLLOWS]
-                yield from zip(some[good].tolist(), paths[good].tolist(), solutions[outcomes == FOLLOWS])
+                good = outcomes == FOLLOWS
+                yield from zip(some[chosen[good]].tolist(), stairs[good], solutions[good])
 
     def fits(self) -> list[Fit]:
-        from polywh.families.catalogue.fit_kernel import NO_PATH, NO_SUM
+        from polywh.families.catalogue.fit_kernel import NO_SUM
 
         fits, is_open = [Fit()] * len(self.rhs), self.is_possible.copy()
-        for parts in (1, 2, 3):
+        for i, fit in self._runs():
+            fits[i], is_open[i] = fit, not fit.is_run
+        for parts in (2, 1, 3):  # few facets take one path and are no run
             some = np.flatnonzero(is_open)
             for tried, most in pairwise((0, *_PROPOSALS)):
+                if not len(some):
+                    break
                 found = self._proposals(some, parts, most)
-                for i in some[found[:, 0, 0] == NO_PATH]:
-                    fits[i] = Fit(is_straight=True)
                 for paths in found.swapaxes(0, 1)[tried:]:
                     waiting = (paths[:, 0] != NO_SUM) & is_open[some]
-                    for i, chosen, solution in self._confirmed(some[waiting], paths[waiting]):
-                        fits[i], is_open[i] = Fit(chosen, solution, fits[i].is_straight), False
+                    for i, stairs, solution in self._confirmed(some[waiting], paths[waiting]):
+                        fits[i], is_open[i] = Fit(stairs, solution, is_straight=fits[i].is_straight), False
                 some = some[(found[:, -1, 0] >= 0) & is_open[some]]
         return fits
 
 
 def fitted(grid: Grid, facets: Sequence[Inequality]) -> Iterator[Fit]:
-    """For each facet, in whole numbers and without stock variables, a sum of as few paths as the search can find."""
+    """For each facet, in whole numbers and without stock variables, a run, or else a sum of paths, if one is found."""
     size = max(1_000_000 // (len(grid.paths[0]) + 4 * len(grid.arcs)), 1)
     for first in tracked(range(0, len(facets), size), "fitting staircases"):
         yield from _Facets(grid, facets[first : first + size]).fits()

@@ -29,7 +29,6 @@ class Effort(NamedTuple):
 
 
 EFFORTS = Effort(3, 60, False), Effort(6, 300, False), Effort(14, 1_500, True)
-_BESIDE_A_PATH = Effort(7, 150, True)
 MAX_DENOMINATOR = 2**24
 """Slopes that need a larger one are rounded, and the row is made valid for the rounded slopes."""
 
@@ -141,14 +140,13 @@ class OnStaircases(Family):
                     paths = [[*path, path[-1]._replace(start=path[-1].start + m)] for path in paths for m in steps]
                     yield from (stair_row(stages[first:end], path) for path in paths)
 
-    def _search(self, vector: Any, effort: Effort, sources: Any = None) -> Found | None:
-        """`sources` has the earlier and the later levels by stage, the shapes, and the periods by stage."""
+    def _search(self, vector: Any, effort: Effort) -> Found | None:
         from polywh.families.catalogue.stair_kernel import search
 
         rooms, (terms, wanted) = self._layout.rooms, self._layout.read(vector)
         if not wanted.any():
             return None
-        sources = sources or (*_likely_levels(rooms, terms, effort.levels), np.array(self.corners), self._periods)
+        sources = (*_likely_levels(rooms, terms, effort.levels), np.array(self.corners), self._periods)
         size = _most_seeds(sources[0].shape[1] ** 2, self.corners, sources[3].shape[1])
         return Found(self._layout, *compiled(search)(rooms, terms, wanted, sources, size, *effort[1:]))
 
@@ -165,23 +163,12 @@ class OnStaircases(Family):
         terms, excess = self._layout.terms, found.rows[:, 2]  # the last stock's size is a typical capacity
         return Candidates(terms, weights, excess * (excess > TOLERANCE * terms.sizes[-5]), found.linear)
 
-    def cutting_like(self, vector: Any, path: Any = None) -> Iterator[Inequality]:
-        """Violated members. A path has a staircase, or a width of 0, before each stage. With one, the search first
-        tries just the staircases that share two corners with its first, and those that lead to them."""
-        searches: list[tuple[Effort, Any]] = [(EFFORTS[-1], None)]
-        if path is not None:
-            first = int(np.flatnonzero(path[:, 1])[0])
-            (start, width, period, corners, _), (up, down) = path[first], self._layout.rooms[first - 1, 4:]
-            earlier = np.full((len(path), 3), np.nan)
-            earlier[first, 0], earlier[first - 1] = start, (start, start - up, start + down)
-            periods = self._periods if corners == 2 else np.full((len(path), 1), period)
-            narrow = _BESIDE_A_PATH, (earlier, earlier + width, np.array(self.corners), periods)
-            searches = [narrow] * (corners in self.corners) + [(_BESIDE_A_PATH, None)]
-        for effort, sources in searches:
-            if found := self._search(vector, effort, sources):
-                yield from map(found.linear, range(len(found.rows)))
-                for i in range(len(found.rows)):  # whose slopes are not rounded
-                    yield at_most_zero(found.folded(i).tightest(self.space.point(vector)))
+    def exactly_cutting(self, vector: Any) -> Iterator[Inequality]:
+        """Violated members, as `candidates` gives them, and then with slopes that are not rounded."""
+        if found := self._search(vector, EFFORTS[-1]):
+            yield from map(found.linear, range(len(found.rows)))
+            for i in range(len(found.rows)):
+                yield at_most_zero(found.folded(i).tightest(self.space.point(vector)))
 
 
 class Ramps(OnStaircases):

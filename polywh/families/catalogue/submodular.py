@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from polywh.exact import Rational, ratio
 from polywh.families.catalogue.candidates import Candidates, Sparse, Terms
 from polywh.families.catalogue.family import Family, Member
 from polywh.families.catalogue.layout import layout_of
@@ -169,6 +170,23 @@ class CapacityCuts(_Submodular):
 
     def applies(self) -> bool:
         return self.model.complementary and len(self.instance.vendors) == 1
+
+    @cached_property
+    def _flows(self) -> list[tuple[str, Rational]]:
+        """Each period's purchase and sale, with the stock that a unit moves."""
+        lanes = (lane for stage in stages_of(self.instance, self.model) for lane in (stage.purchase, stage.sale))
+        return [next(iter(lane.amount.coefficients.items()), ("", 1)) for lane in lanes]
+
+    def may_have(self, row: Inequality) -> bool:
+        """A quick test of a row without stock. Up to a factor, a member for purchases weighs a period's purchase and
+        sale by (0, 0), (1, −1), (1, ≥ 0) or (≥ 1, 0)."""
+        weights = [ratio(row.coefficients.get(name, 0), unit) for name, unit in self._flows]
+        for pairs in (zip(weights[::2], weights[1::2]), zip(weights[1::2], weights[::2])):
+            used = [(a, b) for a, b in pairs if a or b]
+            least = min((a for a, _ in used), default=0)
+            if least > 0 and all(not b or (a == least and (b > 0 or b == -a)) for a, b in used):
+                return True
+        return False
 
     def left_out(self, stage: Stage) -> tuple[Linear, Linear]:
         """A period leaves A when it does not buy, which is certain when it sells."""
