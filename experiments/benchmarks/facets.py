@@ -47,7 +47,7 @@ def shortcut_facets(name: str, T: int, engine: str) -> Timed:
 
 
 def examined(T: int) -> Timed:
-    seconds, result = timed(lambda: pw.examine(sample("steady", T), "y1 <= 2*z1"))
+    seconds, result = timed(lambda: pw.examine(sample("steady", T), "y1 <= 2*z1"), 3)
     return seconds, f"face of dimension {result.face_dimension}"
 
 
@@ -61,7 +61,7 @@ def separated(T: int, inside: bool) -> Timed:
             for flag, flow, rate in (("w", "x", 3), ("z", "y", 5))
             for t in range(1, T + 1)
         }
-    seconds, result = timed(lambda: pw.separate(instance, point))
+    seconds, result = timed(lambda: pw.separate(instance, point), 3)
     return seconds, f"{len(result.combination)} vertices" if result.inside else "a facet" if result.facet else "a cut"
 
 

@@ -51,7 +51,7 @@ def our_optimum(keys: Keys, repeats: int = 3, gap: str | None = None) -> Timed:
 
 def rechecked(keys: Keys) -> Timed:
     certificate = pw.certificate(pw.solve(pw.Instance(**keys), "IP2"))
-    seconds, result = timed(lambda: pw.recheck(certificate))
+    seconds, result = timed(lambda: pw.recheck(certificate), 3)
     return seconds, result.verdict
 
 

@@ -44,7 +44,7 @@ def streamed(T: int) -> Timed:
 
 
 def counted(T: int) -> Timed:
-    seconds, count = timed(lambda: pw.count_vertices(sample("varying", T)))
+    seconds, count = timed(lambda: pw.count_vertices(sample("varying", T)), 3)
     return seconds, f"{count.bit_length():,} bits"
 
 
