@@ -135,15 +135,17 @@ class Expressions(Arithmetic):
         return [at for index in found for at in ends(self.index(index, indices), "least", "greatest")]
 
     def _pivot(self, tree: Tree, indices: Indices) -> At | None:
-        """Where a product, or a choice among the names of one period, is best computed."""
+        """Where a product, or a choice among the names of one period, is best computed. Every run must have that
+        period, which period 6 of x[min(6, T)] does not ensure."""
         if not isinstance(tree, Product | Call):
             return None
         periods = [at for at in self._periods(tree, indices) if at.anchor != ZERO or at.offset > 0]
         places = list(dict.fromkeys(at if at.anchor == ZERO else At(at.anchor) for at in periods))
+        certain = [at for at in places if at != LAST and self.anchors.are_ordered(at, LAST)]
         if isinstance(tree, Product):
             varying = [each for each in tree.factors if free_names(each) & indices.keys() or any(own_names(each))]
-            return next((at for at in places if at != LAST), None) if len(varying) > 1 else None
-        if len(places) != 1 or places[0] == LAST or (has_sum(tree) and places[0].anchor == ZERO):
+            return certain[0] if certain and len(varying) > 1 else None
+        if len(places) != 1 or not certain or (has_sum(tree) and places[0].anchor == ZERO):
             return None
         return places[0]
 

@@ -15,7 +15,7 @@ from polywh.proofs.coverage import coverage
 from polywh.proofs.facts import on_trust
 from polywh.proofs.invariants import Invariant
 from polywh.proofs.obligations import Query, induction
-from polywh.proofs.runs import Example, Run, example, replay, run_of
+from polywh.proofs.runs import WRITTEN_OUT, Example, Run, example, replay, run_of
 from polywh.proofs.settings import Values
 from polywh.proofs.statements import Statement
 from polywh.proofs.systems import System
@@ -176,6 +176,17 @@ def _at(proof: Proof, T: int) -> tuple[str, Proof]:
     return answer, replace(proof, horizon=None, reason=f"z3's counterexample at T = {T} fails its replay in fractions")
 
 
+def _doubted(proof: Proof) -> Proof | None:
+    """An invariant speaks of the chain. A row that fails when it is written out shows that the chain misread it."""
+    for T in range(proof.system.first_T, WRITTEN_OUT + 1) if proof.system.row else ():
+        if isolated(solvers.ask_z3, run_of(proof.system, T).failing, effort() // 10)[0] == "sat":
+            found = _at(proof, T)[1]
+            if found.counterexample and not proof.only_T:
+                return found
+            return replace(proof, reason=f"it has an invariant, yet z3 finds that it fails at T = {T}")
+    return None
+
+
 def _by_unrolling(proof: Proof, horizons: range) -> Proof:
     """It stops at the first horizon that fails or stays open. `proof.horizon` is the last that both solvers confirm."""
     for T in tracked(horizons, "horizons"):
@@ -248,7 +259,7 @@ def _on_all_runs(proof: Proof, statement: Statement, T: int | None, max_T: int |
     if statement.up_to is None and (T is None or T > UNROLLED // 2):
         answer, inductive = _by_induction(proof)
         if inductive.verdict == "proved":
-            return replace(inductive, horizon=T or "all")
+            return _doubted(proof) or replace(inductive, horizon=T or "all")
         proof = proof if T else inductive
     proof = _by_unrolling(proof, range(T or first_T, last + 1))
     if proof.verdict == "refuted":

@@ -7,9 +7,12 @@ from fractions import Fraction
 import pytest
 
 import polywh as pw
+from polywh.proofs.expressions import Expressions
 from polywh.proofs.obligations import Query
+from polywh.proofs.prover import decide
 from polywh.proofs.runs import Run, WrittenRun
 from polywh.proofs.solvers import ask_z3
+from polywh.proofs.terms import term
 from polywh.rows.expanding import failure
 
 DECLARED = {"continuous": ["x", "s"], "binary": ["y"], "parameters": ["d"], "constants": ["c", "s0", "b"]}
@@ -36,7 +39,14 @@ class Writer:
 
     def term(self, indices, depth, data=False):
         def at():
-            return self.rng.choice([self.period(indices)] * 9 + [f"min({self.period(indices)}, T)"])
+            one, other = self.period(indices), self.period(indices)
+            clamped = [
+                f"min({one}, T)",
+                f"max({one}, 1)",
+                f"min({self.rng.randint(2, 4)}, {other})",
+                f"max({one}, {other})",
+            ]
+            return self.rng.choice([one] * 12 + clamped)
 
         def inner(data=data):
             return self.term(indices, depth - 1, data)
@@ -75,7 +85,7 @@ def cases(rng, model, row, first_T):
     def number():
         return Fraction(rng.randint(0, 12), rng.choice([1, 1, 2]))
 
-    for T in rng.sample(range(first_T, first_T + 5), 2):
+    for T in (first_T, first_T + rng.randint(1, 4)):
         instance = model.with_data(T=T, d=[number() for _ in range(T)], c=number(), s0=number(), b=0)
         point = {name: rng.randint(0, 1) if each.is_indicator else number() for name, each in instance.meanings.items()}
         symbols, sides = instance.symbols.at(point), getattr(row.condition, "parts", [row.condition])
@@ -131,3 +141,29 @@ def test_the_steps_of_a_random_model_allow_just_the_points_of_its_formulation(se
                     assert (problem.violation(point) is None) == holds
                     compared += not system.gap
     assert compared > 10
+
+
+@pytest.mark.parametrize(
+    ("row", "T"),
+    [
+        ("y[min(6, T)]*x[T] <= sum(1 for u in 6..T)", 1),
+        ("y[min(6, T)]*x[1] <= sum(1 for u in 6..T) + sum(1 for u in T..4)", 5),
+    ],
+)
+def test_a_product_is_not_lost_with_a_period_that_short_plans_lack(row, T):
+    model = pw.PeriodModel(continuous=["x"], binary=["y"], rows=["x[t] <= 1"])
+    proof = decide(pw.statement(row, model=model))
+    assert (proof.verdict, proof.counterexample.instance.T) == ("refuted", T)
+
+
+def test_a_chain_that_misreads_a_row_proves_nothing(monkeypatch):
+    monkeypatch.setattr(Expressions, "summed", lambda *_: term(0))
+    statement = pw.statement("sum(x[u] for u in 1..T) <= 2", model=pw.PeriodModel(continuous=["x"], rows=["x[t] <= 1"]))
+    assert decide(statement).counterexample.instance.T == 3
+    assert decide(statement, T=9).verdict == "undecided"
+
+
+def test_a_chain_that_carries_nothing_is_decided():
+    model = pw.PeriodModel(continuous=["x"], rows=["x[t] <= 1"])
+    assert decide(pw.statement("x[T] <= 2", model=model)).horizon == "all"
+    assert decide(pw.statement("2*x[T] <= 1", model=model)).verdict == "refuted"
