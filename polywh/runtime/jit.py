@@ -12,7 +12,11 @@ def _digest(files: list[Path]) -> str:
 
 
 def _compile_with_cache(dispatcher: Any, signature: tuple[Any, ...]) -> None:
-    """numba runs whatever machine code its cache holds, so files that do not match their checksum are deleted first."""
+    """numba runs whatever machine code its cache holds, so files that do not match their checksum are deleted first.
+
+    It watches only the kernel's own source, so the checksum also covers the modules beside it, which hold its helpers.
+    """
+    sources = list(Path(dispatcher.py_func.__code__.co_filename).parent.glob("*.py"))
     kernel, folder = dispatcher.py_func, Path(dispatcher.stats.cache_path)
     stem = f"{Path(kernel.__code__.co_filename).stem}.{kernel.__name__}"
     checksum = folder / f"{stem}.sha256"
@@ -21,11 +25,11 @@ def _compile_with_cache(dispatcher: Any, signature: tuple[Any, ...]) -> None:
         return list(folder.glob(f"{stem}-*.nb[ic]"))
 
     recorded = checksum.read_bytes() if checksum.exists() else None
-    if recorded != _digest(files()).encode():
+    if recorded != _digest(files() + sources).encode():
         for path in files():
             path.unlink()
     dispatcher.compile(signature)
-    if recorded != (digest := _digest(files()).encode()):
+    if recorded != (digest := _digest(files() + sources).encode()):
         checksum.write_bytes(digest)
 
 

@@ -44,6 +44,15 @@ def test_an_unwritable_cache(fresh_kernel, monkeypatch, step):
     assert fresh_kernel()(2) == 4
 
 
+def test_a_changed_helper_in_another_file_is_compiled_anew(tmp_path):
+    (tmp_path / "kernel.py").write_text("from helper import factor\ndef scaled(n):\n    return factor() * n\n")
+    helper = "from numba.extending import register_jitable\n@register_jitable\ndef factor():\n    return "
+    program = "from kernel import scaled; from polywh.runtime.jit import compiled; print(compiled(scaled)(1))"
+    for factor in ("2", "30"):
+        (tmp_path / "helper.py").write_text(helper + factor)
+        assert subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True).strip() == factor
+
+
 EVERY_KERNEL = """
 import polywh as pw
 from polywh.families import covers
