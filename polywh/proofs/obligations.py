@@ -68,7 +68,8 @@ def horn_clauses(system: System) -> str:
     """The same three, with the invariant as the unknown."""
 
     def invariant(values: Mapping[str, Any]) -> str:
-        return f"(invariant {' '.join(values[name].smt if name in values else name for name in system.shared)})"
+        arguments = " ".join(values[name].smt if name in values else name for name in system.shared)
+        return f"(invariant {arguments})" if arguments else "invariant"
 
     failure = system.step & system.premise & ~system.conclusion
     clauses = [

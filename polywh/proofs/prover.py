@@ -165,10 +165,10 @@ def _by_induction(proof: Proof) -> tuple[str, Proof]:
     return "safe", replace(proof, verdict="proved", horizon="all", invariant=Invariant(system, invariant))
 
 
-def _at(proof: Proof, T: int) -> tuple[str, Proof]:
+def _at(proof: Proof, T: int, steps: int | None = None) -> tuple[str, Proof]:
     """z3's answer at one horizon, and the proof with the counterexample if there is one."""
     run = run_of(proof.system, T)
-    answer, values = isolated(solvers.ask_z3, run.failing, effort())
+    answer, values = isolated(solvers.ask_z3, run.failing, steps or effort())
     if answer != "sat":
         return answer, proof
     if found := _replayed(proof.system, run, values, failing=True):
@@ -179,10 +179,10 @@ def _at(proof: Proof, T: int) -> tuple[str, Proof]:
 def _doubted(proof: Proof) -> Proof | None:
     """An invariant speaks of the chain. A row that fails when it is written out shows that the chain misread it."""
     for T in range(proof.system.first_T, WRITTEN_OUT + 1) if proof.system.row else ():
-        if isolated(solvers.ask_z3, run_of(proof.system, T).failing, effort() // 10)[0] == "sat":
-            found = _at(proof, T)[1]
-            if found.counterexample and not proof.only_T:
-                return found
+        answer, found = _at(proof, T, effort() // 10)
+        if found.counterexample and not proof.only_T:
+            return found
+        if answer == "sat":
             return replace(proof, reason=f"it has an invariant, yet z3 finds that it fails at T = {T}")
     return None
 

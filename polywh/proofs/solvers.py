@@ -157,8 +157,6 @@ def candidate_invariants(
 
 def find_invariant(system: System, steps: int) -> tuple[str, Formula | None]:
     """safe with an invariant, unsafe or unknown. z3's Horn engine does give wrong ones, so this decides nothing."""
-    if not system.shared:  # nothing is carried, so only `true` can serve
-        return "unknown", None
     longer = bool(system.row)  # a row has no suggestion to try
     for z3, invariant in candidate_invariants(horn_clauses(system), system.shared, steps, longer):
         if invariant is None:

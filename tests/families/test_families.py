@@ -145,6 +145,10 @@ def test_formulas_explain_the_samples(name, model):
     assert not pw.find_facets(sample(name, 2), model).where(["unexplained"])
     facets = pw.find_facets(sample(name, 3), model)
     assert len(facets.where(["unexplained"])) <= len(facets) / 4
+    grid, rewriter = Grid(layout_of(sample(name, 3), as_model(model))), Rewriter(sample(name, 3))
+    for facet in facets.where(["mixture"])[::12]:
+        (fit,) = fitting.fitted(grid, [rewriter.without_stock(facet.inequality)])
+        assert follows(facets, facet, grid, fit)
 
 
 def follows(facets, facet, grid, fit):
@@ -168,7 +172,7 @@ def test_the_formula_gives_each_facet_that_is_fitted(model, size):
         for names in (["rounding", "ramp", "staircase"], ["mixture"]):
             some = rng.sample(list(facets.where(names)), min(len(facets.where(names)), 6))
             for facet, fit in zip(some, fitting.fitted(grid, [rewriter.without_stock(f.inequality) for f in some])):
-                if fit.stairs is not None:
+                if fit.stairs is not None or facet.family == "mixture":  # the others may come from a node or a search
                     assert follows(facets, facet, grid, fit), (instance, facet)
                     kinds.add(fit.is_run)
     assert kinds == {False, True}

@@ -14,6 +14,7 @@ import numpy as np
 
 from polywh.exact import ratio
 from polywh.families.catalogue.grid import Grid, as_type
+from polywh.families.catalogue.stages import sole_term
 from polywh.rows.linear import Inequality
 from polywh.runtime.jit import compiled
 from polywh.runtime.limits import tracked
@@ -46,7 +47,7 @@ class _Facets:
 
     def __init__(self, grid: Grid, facets: Sequence[Inequality]) -> None:
         lanes = [part for stage in grid.layout.stages for part in (*stage.purchase, *stage.sale)]
-        units = [next(iter(part.coefficients.items()), ("", 1)) for part in lanes]
+        units = list(map(sole_term, lanes))
         common = lcm(*(unit.numerator for _, unit in units))
         names, factors = [name for name, _ in units], [ratio(common, unit) for _, unit in units]
         rows = np.array([[*(each.coefficients.get(name, 0) for name in names), each.rhs] for each in facets], object)

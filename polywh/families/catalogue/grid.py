@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 from typing import Any
 
 import numpy as np
@@ -66,15 +66,19 @@ class Grid:
         """The two nodes of each allowed move."""
         return np.concatenate([np.argwhere(each) + self.starts[k : k + 2] for k, each in enumerate(self.allowed)])
 
-    def _seeds(self, shape: int, k: int) -> Any:
-        """With a corner at an earlier level of stage k, and one at a later level. A weight may be negative, so those
-        that start by rising are left out."""
+    @cached_property
+    def _seeds(self) -> dict[tuple[int, int], Any]:
+        """By shape and stage, those with a corner at an earlier level and one at a later level. A weight may be
+        negative, so those that start by rising are left out."""
         from polywh.families.catalogue.stair_kernel import MAX_STEPS
 
         widest = max(room.after.high - room.after.low for room in self.rooms)
         periods = sorted({n for room in self.rooms for n in (room.up, room.down) if n * MAX_STEPS >= widest > 0})
-        found = seeds([shape], sorted(self._earlier[k]), sorted(self._later[k]), periods)
-        return found[found[:, 4] == 0]
+        found = {
+            (shape, k): seeds([shape], sorted(self._earlier[k]), sorted(self._later[k]), periods)
+            for shape, k in product(_SHAPES, range(len(self.rooms)))
+        }
+        return {key: each[each[:, 4] == 0] for key, each in found.items()}
 
     @cached_property
     def seeds(self) -> tuple[Any, Any]:
@@ -85,10 +89,10 @@ class Grid:
 
     def _near(self, shape: int, k: int) -> Any:
         """The seeds of stage k. A ramp may also be shifted there from the next stage, or from the one before."""
-        found = [self._seeds(shape, k)]
+        found = [self._seeds[shape, k]]
         for side in (-1, 1) * (shape == 2):
             if k + side < len(self.rooms):
-                theirs = self._seeds(shape, k + side)
+                theirs = self._seeds[shape, k + side]
                 steps = moves(self.rooms[min(k, k + side)])
                 found += [_shifted(theirs, np.full(len(theirs), -side * float(step))) for step in steps]
         every = np.concatenate(found)
@@ -99,7 +103,7 @@ class Grid:
         ended: list[Any] = []
         going = np.empty((0, len(self.levels), 5))
         for k in range(1, len(self.rooms)):
-            steps, fresh = moves(self.rooms[k - 1]), self._seeds(shape, k)
+            steps, fresh = moves(self.rooms[k - 1]), self._seeds[shape, k]
             if sum(len(each) for each in ended) + len(going) * len(steps) + len(fresh) > MAX_BUILT:
                 return going[:0]
             going, begun = (

@@ -45,6 +45,11 @@ class Lane(NamedTuple):
     switch: Linear
 
 
+def sole_term(part: Linear) -> tuple[str, Rational]:
+    """The variable of a lane's amount or switch, and its coefficient. Without one, a name that no row has."""
+    return next(iter(part.coefficients.items()), ("", 1))
+
+
 class Stage(NamedTuple):
     """A split period, where one lane is unused; or under complementarity a period, which uses at most one lane."""
 

@@ -47,16 +47,16 @@ def _most_seeds(pairs: int, corners: Sequence[int], periods: int) -> int:
 
 def seeds(corners: Sequence[int], earlier: Any, later: Any, periods: Any) -> Any:
     """The staircases with a corner at an earlier level and one at a later level."""
-    from polywh.families.catalogue import stair_kernel
+    from polywh.families.catalogue import seed_kernel
 
     most = _most_seeds(len(earlier) * len(later), corners, len(periods))
     sources = np.array(earlier, float), np.array(later, float), np.array(corners), np.array(periods, float)
     stairs = np.empty((most, 5))
-    return stairs[: compiled(stair_kernel.seeds)(*sources, stairs, np.empty(4 * most, np.int64))]
+    return stairs[: compiled(seed_kernel.seeds)(*sources, stairs, np.empty(4 * most, np.int64))]
 
 
 def _likely_levels(rooms: Any, terms: Any, most: int) -> list[Any]:
-    from polywh.families.catalogue.stair_kernel import likely_levels
+    from polywh.families.catalogue.seed_kernel import likely_levels
 
     return [compiled(likely_levels)(rooms, terms, most, direction)[:, :most].copy() for direction in (1, -1)]
 
@@ -141,7 +141,7 @@ class OnStaircases(Family):
                     yield from (stair_row(stages[first:end], path) for path in paths)
 
     def _search(self, vector: Any, effort: Effort) -> Found | None:
-        from polywh.families.catalogue.stair_kernel import search
+        from polywh.families.catalogue.search_kernel import search
 
         rooms, (terms, wanted) = self._layout.rooms, self._layout.read(vector)
         if not wanted.any():

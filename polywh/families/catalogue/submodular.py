@@ -18,7 +18,7 @@ from polywh.exact import Rational, ratio
 from polywh.families.catalogue.candidates import Candidates, Sparse, Terms
 from polywh.families.catalogue.family import Family, Member
 from polywh.families.catalogue.layout import layout_of
-from polywh.families.catalogue.stages import UNUSED, Room, Stage, stages_of
+from polywh.families.catalogue.stages import UNUSED, Room, Stage, sole_term, stages_of
 from polywh.families.catalogue.subset_kernel import search
 from polywh.rows.folded import FoldedRow, Values
 from polywh.rows.linear import Inequality, Linear
@@ -175,7 +175,7 @@ class CapacityCuts(_Submodular):
     def _flows(self) -> list[tuple[str, Rational]]:
         """Each period's purchase and sale, with the stock that a unit moves."""
         lanes = (lane for stage in stages_of(self.instance, self.model) for lane in (stage.purchase, stage.sale))
-        return [next(iter(lane.amount.coefficients.items()), ("", 1)) for lane in lanes]
+        return [sole_term(lane.amount) for lane in lanes]
 
     def may_have(self, row: Inequality) -> bool:
         """A quick test of a row without stock. Up to a factor, a member for purchases weighs a period's purchase and
